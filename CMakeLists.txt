@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.25)
+project(segcheck VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Checks the convergence theory of stochastic extragradient, and code that implements it")
+
+option(SEGCHECK_BUILD_PROGRAM "Build the segcheck program" ${PROJECT_IS_TOP_LEVEL})
+option(SEGCHECK_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(SEGCHECK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(SEGCHECK_WITH_MPI "Divide verify among MPI ranks, if MPI is found" ON)
+option(SEGCHECK_WARNINGS_AS_ERRORS "Stop the build on a warning" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
+include(cmake/Library.cmake)
+
+if(SEGCHECK_BUILD_PROGRAM)
+  add_subdirectory(app)
+endif()
+if(SEGCHECK_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(SEGCHECK_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()

@@ -1,0 +1,20 @@
+# What the library needs. All of it is private: no public header includes any of these.
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/LinkDependencies.cmake)
+foreach(header Random123/philox.h dsdp/dsdp5.h fmt/core.h hwy/highway.h muParser.h nlopt.h
+               rapidcheck.h tbb/parallel_for.h)
+  string(MAKE_C_IDENTIFIER SEGCHECK_${header} variable)
+  find_path(${variable} ${header} REQUIRED)
+  list(APPEND segcheck_dependency_includes ${${variable}})
+endforeach()
+
+function(segcheck_set_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  # GCC 12 wrongly reports strings inside nested aggregates as uninitialised.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+                         $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+  target_include_directories(${target} SYSTEM PRIVATE ${segcheck_dependency_includes})
+  set_target_properties(${target} PROPERTIES
+    CXX_EXTENSIONS OFF COMPILE_WARNING_AS_ERROR ${SEGCHECK_WARNINGS_AS_ERRORS})
+endfunction()

@@ -1,0 +1,31 @@
+# One object library for each layer. A layer sees only the headers of those below it, so an import
+# that points the wrong way does not compile.
+function(segcheck_add_layer folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cc)
+  add_library(segcheck_${folder} OBJECT ${sources})
+  segcheck_set_options(segcheck_${folder})
+  target_include_directories(segcheck_${folder} PUBLIC ${PROJECT_SOURCE_DIR}/${folder})
+  target_link_libraries(segcheck_${folder} PRIVATE ${ARGN})
+endfunction()
+
+segcheck_add_layer(bounds)
+segcheck_add_layer(src Eigen3::Eigen Boost::headers)
+segcheck_add_layer(properties segcheck_src segcheck_bounds Boost::headers)
+
+# Under its own name, this Eigen is never merged by the linker with a consumer's, which another
+# -march may have given another alignment.
+target_compile_definitions(segcheck_src PRIVATE Eigen=segcheck_eigen)
+set_source_files_properties(src/segcheck/kernel/multiply.cc PROPERTIES
+  SKIP_UNITY_BUILD_INCLUSION ON
+  COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+
+add_library(segcheck STATIC $<TARGET_OBJECTS:segcheck_bounds> $<TARGET_OBJECTS:segcheck_src>
+                            $<TARGET_OBJECTS:segcheck_properties>)
+add_library(segcheck::segcheck ALIAS segcheck)
+target_compile_features(segcheck PUBLIC cxx_std_20)
+target_link_libraries(segcheck PRIVATE segcheck::dependencies)
+target_include_directories(segcheck PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/bounds>
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/properties>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -1,0 +1,66 @@
+// An affine game in the coordinates v = (x - x*, 1), where every sampled operator is a matrix G
+// with a zero last row, and every quadratic function of x is a symmetric matrix: a "form".
+#pragma once
+
+#include <segcheck/experiment.h>
+
+namespace segcheck {
+
+/// A game together with F_i(x*) in the working precision.
+template <class Real>
+struct CentredGame {
+  const Game& game;
+  const std::vector<std::vector<Real>>& residuals;
+};
+
+inline CentredGame<double> centred(const Game& game) { return {game, game.residuals()}; }
+
+/// G with G v = (weight F_xi(x), 0).
+template <class Real>
+BasicMatrix<Real> sample_matrix(const CentredGame<Real>& centred, const Sample& sample) {
+  const int d = centred.game.dimension();
+  BasicMatrix<Real> g(d + 1, d + 1);
+  Real uncancelled = 0;
+  for (const Term& term : sample.terms) {
+    const Real scale = Real(sample.weight) * term.share;
+    uncancelled +=
+        scale * scale * count(sample.terms) * squared_norm(centred.residuals[term.index]);
+    const Matrix& matrix = centred.game.matrix(term.index);
+    for (int j = 0; j < d; ++j) {
+      for (int i = 0; i < d; ++i) g(i, j) += scale * matrix(i, j);
+      g(j, d) += scale * centred.residuals[term.index][j];
+    }
+  }
+  // Residuals that cancel, as those of the whole game do, leave rounding error and no noise.
+  Real noise = 0;
+  for (int j = 0; j < d; ++j) noise += g(j, d) * g(j, d);
+  for (int j = 0; noise <= 1e-28 * uncancelled && j < d; ++j) g(j, d) = 0;
+  return g;
+}
+
+inline Sample single(int index) { return {{{index, 1}}, 1}; }
+
+inline Sample whole_game(const Game& game) {
+  Sample sample;
+  for (int i = 0; i < game.size(); ++i) sample.terms.push_back({i, 1.0 / game.size()});
+  return sample;
+}
+
+/// The form of |x - x*|^2.
+inline Matrix distance_form(int dimension) {
+  return Matrix::identity(dimension).resized(dimension + 1, dimension + 1);
+}
+
+template <class Real>
+std::vector<Real> homogeneous(std::vector<Real> error) {
+  error.push_back(Real(1));
+  return error;
+}
+
+/// The form's value at x - x* = `error`.
+inline double value_at(const Matrix& form, const Vector& error) {
+  const Vector v = homogeneous(error);
+  return dot(v, form * v);
+}
+
+}  // namespace segcheck

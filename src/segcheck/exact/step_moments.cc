@@ -1,0 +1,51 @@
+#include <segcheck/exact/step_moments.h>
+
+#include <segcheck/exact/dense_step.h>
+#include <segcheck/exact/engine.h>
+#include <segcheck/exact/pointwise.h>
+#include <segcheck/linear_algebra.h>
+
+namespace segcheck {
+
+bool has_step_moments(const Experiment& experiment) {
+  const Game& game = *experiment.game;
+  return has_exact_expectation(experiment) ||
+         (!game.data().noise && is_enumerable(*experiment.sampling, game.size(), game.dimension()));
+}
+
+StepMoments<Matrix> moment_forms(const Experiment& experiment, const StepLaw& law) {
+  const Game& game = *experiment.game;
+  const int d = game.dimension();
+  const double gamma = experiment.schedule.at(0).extrapolation;
+  const Matrix zero(d + 1, d + 1);
+  const Matrix mean = sample_matrix(centred(game), whole_game(game));
+  StepMoments<Matrix> m{distance_form(d), zero, zero, zero, mean.transposed() * mean, zero};
+  m.one(d, d) = 1;
+  if (experiment.method == Method::same_sample) {
+    for (int i = 0; i < count(law.outcomes); ++i) {
+      const double p = law.outcomes[i].probability;
+      const Matrix f = gamma * sample_matrix(centred(game), law.outcomes[i].sample);
+      const Matrix g = f - f * f;
+      m.inner.add_scaled(p, g);
+      m.update.add_scaled(p, g.transposed() * g);
+      m.sampled.add_scaled(p * law.damping[i], f.transposed() * f);
+    }
+  } else {
+    const double batch = experiment.sampling->mean_batch();
+    const Matrix extrapolation = Matrix::identity(d + 1) - gamma * mean;
+    m.sampled = m.residual + batch_covariance(game, batch, m.distance, Direction::backward);
+    m.inner = gamma * (mean * extrapolation);
+    m.update = gamma * gamma *
+               (extrapolation.transposed() * m.sampled * extrapolation +
+                gamma * gamma * batch_covariance(game, batch, m.sampled, Direction::backward));
+  }
+  m.inner = symmetric_part(m.inner);
+  return m;
+}
+
+StepMoments<double> moments_at(const Experiment& experiment, const StepLaw& law,
+                               const Vector& error) {
+  return PointwiseMoments<double>(centred(*experiment.game), experiment, law).at(error);
+}
+
+}  // namespace segcheck

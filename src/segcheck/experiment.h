@@ -1,0 +1,23 @@
+#pragma once
+
+#include <segcheck/game.h>
+#include <segcheck/solver.h>
+
+namespace segcheck {
+
+/// A method on a game, with every choice made. Both engines take one.
+struct Experiment {
+  std::shared_ptr<const Game> game;
+  Method method = Method::same_sample;
+  std::shared_ptr<const Sampling> sampling;
+  Schedule schedule;
+  Vector start;  ///< x0 - x*
+  Steps steps = 0;
+};
+
+/// 0, then about `points` steps spread evenly in log k, ending with `last`.
+std::vector<Steps> logarithmic_steps(Steps last, int points);
+/// 0, then at most `points` evenly spaced steps, ending with `last`.
+std::vector<Steps> linear_steps(Steps last, int points);
+
+}  // namespace segcheck

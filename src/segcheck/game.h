@@ -1,0 +1,72 @@
+// A finite sum F_i(x) = M_i x + q_i, with an optional nonlinear term and optional oracle noise.
+// The constructor refuses a game whose solution is not unique.
+#pragma once
+
+#include <segcheck/nonlinearity.h>
+#include <segcheck/operator.h>
+
+#include <cstdint>
+#include <optional>
+
+namespace segcheck {
+
+/// Independent noise in each coordinate, of total variance sigma2 + delta |x - x*|^2.
+struct OracleNoise {
+  double sigma2 = 0;
+  double delta = 0;
+  /// Student's t with this many degrees of freedom (above 2) in place of the Gaussian.
+  std::optional<double> freedom{};
+};
+
+struct GameData {
+  std::vector<Matrix> matrices;
+  std::vector<Vector> offsets;
+  std::optional<Nonlinearity> nonlinearity{};
+  std::optional<OracleNoise> noise{};
+};
+
+/// Throws InputError if a game of this size is past the limits.
+void require_game_size(std::int64_t components, std::int64_t dimension);
+
+/// [[A, B], [-B', C]]: the operator of min_x max_y x'Ax/2 + x'By - y'Cy/2.
+Matrix min_max_matrix(const Matrix& a, const Matrix& b, const Matrix& c);
+
+class Game final : public Operator {
+ public:
+  explicit Game(GameData data);
+
+  int size() const override { return count(data_.matrices); }
+  int dimension() const override { return mean_matrix_.rows(); }
+  Vector evaluate(int i, const Vector& x) const override;
+  void add_noise(std::span<const double> x, Random& random, double scale,
+                 std::span<double> out) const override;
+
+  /// The same two in terms of the error x - x*, which loses no digits to a distant solution.
+  Vector evaluate_centred(int i, const Vector& error) const;
+  void add_noise_centred(std::span<const double> error, Random& random, double scale,
+                         std::span<double> out) const;
+
+  const GameData& data() const { return data_; }
+  bool is_affine() const { return !data_.nonlinearity; }
+  const Matrix& matrix(int i) const { return data_.matrices[i]; }
+  double amplitude(int i) const { return is_affine() ? 0 : data_.nonlinearity->amplitudes[i]; }
+  Shape shape() const { return is_affine() ? Shape::sine : data_.nonlinearity->shape; }
+  const Matrix& mean_matrix() const { return mean_matrix_; }
+  const Vector& solution() const { return solution_; }
+  /// F_i(x*), one for each component.
+  const std::vector<Vector>& residuals() const { return residuals_; }
+  const std::vector<Curvature>& component_curvatures() const { return component_curvatures_; }
+  Curvature curvature() const { return curvature_; }
+
+ private:
+  void locate_solution();
+
+  GameData data_;
+  Matrix mean_matrix_;
+  Vector solution_;
+  std::vector<Vector> residuals_;
+  std::vector<Curvature> component_curvatures_;
+  Curvature curvature_;
+};
+
+}  // namespace segcheck

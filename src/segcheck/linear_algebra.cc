@@ -1,0 +1,104 @@
+#include <segcheck/linear_algebra.h>
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <Eigen/QR>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace segcheck {
+namespace {
+
+using Dense = Eigen::MatrixXd;
+
+Eigen::Map<const Dense> view(const Matrix& a) { return {a.column(0), a.rows(), a.cols()}; }
+Eigen::Map<const Eigen::VectorXd> view(const Vector& x) { return {x.data(), count(x)}; }
+Vector to_vector(const Eigen::VectorXd& x) { return {x.data(), x.data() + x.size()}; }
+
+Matrix to_matrix(const Dense& a) {
+  Matrix result(static_cast<int>(a.rows()), static_cast<int>(a.cols()));
+  std::copy_n(a.data(), a.size(), result.column(0));
+  return result;
+}
+
+Eigen::SelfAdjointEigenSolver<Dense> decompose(const Matrix& a, int options) {
+  const Dense symmetric = 0.5 * (view(a) + view(a).transpose());
+  return Eigen::SelfAdjointEigenSolver<Dense>(symmetric, options);
+}
+
+}  // namespace
+
+Matrix operator*(const Matrix& a, const Matrix& b) {
+  Matrix result(a.rows(), b.cols());
+  Eigen::Map<Dense>(result.column(0), a.rows(), b.cols()).noalias() = view(a) * view(b);
+  return result;
+}
+
+Matrix symmetric_part(const Matrix& a) { return 0.5 * (a + a.transposed()); }
+
+Spectrum symmetric_spectrum(const Matrix& a) {
+  const auto solver = decompose(a, Eigen::ComputeEigenvectors);
+  return {to_vector(solver.eigenvalues()), to_matrix(solver.eigenvectors())};
+}
+
+double smallest_eigenvalue(const Matrix& a) {
+  return decompose(a, Eigen::EigenvaluesOnly).eigenvalues()(0);
+}
+
+double largest_eigenvalue(const Matrix& a) {
+  return decompose(a, Eigen::EigenvaluesOnly).eigenvalues()(a.rows() - 1);
+}
+
+bool is_positive_definite(const Matrix& a) {
+  return all_finite(a.entries()) && Eigen::LLT<Dense>(view(a)).info() == Eigen::Success;
+}
+
+double spectral_norm(const Matrix& a) {
+  const double scale = view(a).cwiseAbs().maxCoeff();
+  if (scale == 0) return 0;
+  const Matrix unit = (1 / scale) * a;
+  return scale * std::sqrt(largest_eigenvalue(unit.transposed() * unit));
+}
+
+int numerical_rank(const Matrix& a) {
+  Eigen::ColPivHouseholderQR<Dense> qr(view(a));
+  qr.setThreshold(1e-13);
+  return static_cast<int>(qr.rank());
+}
+
+Vector solve(const Matrix& a, const Vector& b) {
+  return to_vector(Eigen::PartialPivLU<Dense>(view(a)).solve(view(b)));
+}
+
+Vector least_squares(const Matrix& a, const Vector& b) {
+  return to_vector(Eigen::CompleteOrthogonalDecomposition<Dense>(view(a)).solve(view(b)));
+}
+
+Matrix orthogonal_factor(const Matrix& a) {
+  const Eigen::HouseholderQR<Dense> qr(view(a));
+  Dense q = qr.householderQ();
+  for (int j = 0; j < a.cols(); ++j) {
+    if (qr.matrixQR()(j, j) < 0) q.col(j) *= -1;
+  }
+  return to_matrix(q);
+}
+
+Vector column_of(const Matrix& a, int j) { return {a.column(j), a.column(j) + a.rows()}; }
+
+Vector scaled(double scale, Vector x) {
+  for (double& entry : x) entry *= scale;
+  return x;
+}
+
+double norm(const Vector& x) { return std::sqrt(squared_norm(x)); }
+double mean(const Vector& x) { return std::accumulate(x.begin(), x.end(), 0.0) / count(x); }
+double largest(const Vector& x) { return *std::max_element(x.begin(), x.end()); }
+double smallest(const Vector& x) { return *std::min_element(x.begin(), x.end()); }
+
+bool all_finite(const Vector& x) {
+  return std::all_of(x.begin(), x.end(), [](double entry) { return std::isfinite(entry); });
+}
+
+}  // namespace segcheck

@@ -1,0 +1,37 @@
+// Decompositions and reductions of Matrix and Vector, done by Eigen.
+#pragma once
+
+#include <segcheck/matrix.h>
+
+namespace segcheck {
+
+struct Spectrum {
+  Vector values;   ///< ascending
+  Matrix vectors;  ///< by columns
+};
+
+Matrix symmetric_part(const Matrix& a);
+/// The three functions below work on the symmetric part of `a`.
+Spectrum symmetric_spectrum(const Matrix& a);
+double smallest_eigenvalue(const Matrix& a);
+double largest_eigenvalue(const Matrix& a);
+bool is_positive_definite(const Matrix& a);
+
+double spectral_norm(const Matrix& a);
+int numerical_rank(const Matrix& a);
+/// The x with a x = b, for a nonsingular `a`.
+Vector solve(const Matrix& a, const Vector& b);
+/// The shortest x that minimises |a x - b|.
+Vector least_squares(const Matrix& a, const Vector& b);
+/// Q of a = Q R with R's diagonal positive: uniformly distributed when `a` is Gaussian.
+Matrix orthogonal_factor(const Matrix& a);
+
+Vector column_of(const Matrix& a, int j);
+Vector scaled(double scale, Vector x);
+double norm(const Vector& x);
+double mean(const Vector& x);
+double largest(const Vector& x);
+double smallest(const Vector& x);
+bool all_finite(const Vector& x);
+
+}  // namespace segcheck

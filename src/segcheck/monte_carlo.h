@@ -1,0 +1,31 @@
+// Many independent runs of the solver. Run r sees the samples that run_solver sees with the same
+// seed and `run` = r, so the values are the same at any thread count.
+#pragma once
+
+#include <segcheck/experiment.h>
+#include <segcheck/kernel/packed_matrix.h>
+
+namespace segcheck {
+
+struct MonteCarloOptions {
+  int runs = 1024;
+  Seed seed = 0;
+  /// Ascending steps at which to record; the runs stop at the last.
+  std::vector<Steps> checkpoints;
+  /// A function of x - x* to record in place of its squared norm.
+  std::function<double(const Vector&)> measure{};
+  /// Record the mean of the measure over steps 0 .. k.
+  bool averaged = false;
+  const Kernel* kernel = &supported_kernels().front();
+};
+
+/// One row for each run, one column for each checkpoint.
+Matrix simulate(const Experiment& experiment, const MonteCarloOptions& options);
+
+/// How far rounding can move a run's squared error from `squared_error` within k steps.
+double rounding_slack(const Experiment& experiment, Steps k, double squared_error);
+
+/// simulate, or a stand-in for it that is under test.
+using Simulator = std::function<Matrix(const Experiment&, const MonteCarloOptions&)>;
+
+}  // namespace segcheck

@@ -1,0 +1,38 @@
+#include <segcheck/parallel.h>
+
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+#include <algorithm>
+#include <memory>
+
+namespace segcheck {
+
+void set_thread_limit(int threads) {
+  static std::unique_ptr<tbb::global_control> control;
+  control.reset();
+  if (threads > 0) {
+    control = std::make_unique<tbb::global_control>(tbb::global_control::max_allowed_parallelism,
+                                                    threads);
+  }
+}
+
+int thread_limit() {
+  const auto allowed =
+      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  return std::min(static_cast<int>(allowed), tbb::this_task_arena::max_concurrency());
+}
+
+void parallel_for(int size, const std::function<void(int)>& task) {
+  // Isolation keeps a waiting thread from starting an outer task in the middle of another.
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(0, size, task, tbb::simple_partitioner()); });
+}
+
+void parallel_for_if_heavy(int size, double operations, const std::function<void(int)>& task) {
+  if (operations > 1e7) return parallel_for(size, task);
+  for (int i = 0; i < size; ++i) task(i);
+}
+
+}  // namespace segcheck

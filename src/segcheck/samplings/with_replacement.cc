@@ -1,0 +1,118 @@
+// Uniform, importance and i.i.d. sampling (Examples 3.1, 3.3 and E.1).
+#include <segcheck/linear_algebra.h>
+#include <segcheck/samplings/kinds.h>
+
+#include <boost/math/special_functions/gamma.hpp>
+#include <cmath>
+
+namespace segcheck::samplings {
+namespace {
+
+class WithReplacement final : public Sampling, Relaxation {
+ public:
+  WithReplacement(const Vector& probabilities, int batch, Correction correction)
+      : probabilities_(probabilities),
+        cumulative_(running_sums(probabilities)),
+        batch_(batch),
+        correction_(correction),
+        uniform_(largest(probabilities) == smallest(probabilities)) {
+    for (const double p : probabilities) factors_.push_back(uniform_ ? 1 : 1 / (size() * p));
+  }
+
+  void draw(Random& random, Sample& sample) const override {
+    sample.terms.resize(batch_);
+    for (Term& term : sample.terms) {
+      term = {uniform_ ? random.below(size()) : random.pick(cumulative_), 1.0 / batch_};
+    }
+    sample.weight = 1;
+    if (!uniform_) correct(sample);
+  }
+
+  double support_size() const override { return binomial(size() + batch_ - 1, batch_); }
+
+  // The order within a batch does not matter, so the outcomes are multisets.
+  std::vector<Outcome> support() const override {
+    std::vector<Outcome> outcomes;
+    Sample partial;
+    extend(partial, 0, batch_, boost::math::lgamma(batch_ + 1.0), outcomes);
+    return outcomes;
+  }
+
+  double mean_batch() const override { return batch_; }
+
+  const Relaxation* relaxation() const override {
+    return correction_ == Correction::batch_mean ? nullptr : this;
+  }
+
+  double largest_weighted(const Vector& values) const override {
+    double result = 0;
+    for (int i = 0; i < size(); ++i) result = std::max(result, factors_[i] * values[i]);
+    return correction_ == Correction::each_member
+               ? result
+               : result * std::pow(largest(factors_), batch_ - 1);
+  }
+
+  double noise(const std::vector<Vector>& residuals) const override {
+    double own = 0;
+    Vector tilted(residuals[0].size());
+    for (int i = 0; i < size(); ++i) {
+      own += factors_[i] * squared_norm(residuals[i]) / size();
+      tilted = plus_scaled(tilted, factors_[i] / size(), residuals[i]);
+    }
+    if (correction_ == Correction::each_member) return own / batch_;
+    const double factor = mean(factors_);
+    return std::pow(factor, batch_ - 2) * (factor * own + (batch_ - 1) * squared_norm(tilted)) /
+           batch_;
+  }
+
+ private:
+  int size() const { return count(probabilities_); }
+
+  void correct(Sample& sample) const {
+    double mean_inverse = 0;
+    for (Term& term : sample.terms) {
+      const double factor = factors_[term.index];
+      mean_inverse += term.share / factor;
+      if (correction_ == Correction::each_member) term.share *= factor;
+      if (correction_ == Correction::whole_batch)
+        sample.weight *= std::pow(factor, std::round(term.share * batch_));
+    }
+    if (correction_ == Correction::batch_mean) sample.weight = 1 / mean_inverse;
+  }
+
+  void extend(Sample& partial, int first, int remaining, double log_probability,
+              std::vector<Outcome>& outcomes) const {
+    if (remaining == 0) {
+      outcomes.push_back({std::exp(log_probability), partial});
+      correct(outcomes.back().sample);
+      return;
+    }
+    for (int i = first; i < size(); ++i) {
+      const int fewest = i + 1 == size() ? remaining : 1;
+      for (int copies = remaining; copies >= fewest; --copies) {
+        partial.terms.push_back({i, static_cast<double>(copies) / batch_});
+        extend(partial, i + 1, remaining - copies,
+               log_probability + copies * std::log(probabilities_[i]) -
+                   boost::math::lgamma(copies + 1.0),
+               outcomes);
+        partial.terms.pop_back();
+      }
+    }
+  }
+
+  Vector probabilities_;
+  Vector cumulative_;
+  Vector factors_;  // 1 / (n p_i)
+  int batch_;
+  Correction correction_;
+  bool uniform_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Sampling> with_replacement(const Vector& probabilities, int batch,
+                                                 Correction correction) {
+  return std::make_shared<WithReplacement>(probabilities, batch, correction);
+}
+
+}  // namespace segcheck::samplings

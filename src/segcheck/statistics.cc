@@ -1,0 +1,122 @@
+#include <segcheck/statistics.h>
+
+#include <segcheck/linear_algebra.h>
+
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/tools/minima.hpp>
+#include <cmath>
+#include <limits>
+
+namespace segcheck {
+namespace {
+
+/// Markov's inequality turns the best of `bets` fair bets into a p-value.
+double p_value_of_wealth(double log_wealth, int bets) {
+  return std::min(1.0, bets * std::exp(-log_wealth));
+}
+
+/// The largest amount by which the first empirical distribution lies above the second.
+double largest_lead(const Vector& first, const Vector& second, double slack) {
+  double lead = 0;
+  for (int i = 0; i < count(first); ++i) {
+    const auto below =
+        std::upper_bound(second.begin(), second.end(), first[i] + slack) - second.begin();
+    lead = std::max(lead, (i + 1.0) / count(first) - static_cast<double>(below) / count(second));
+  }
+  return lead;
+}
+
+}  // namespace
+
+Estimate estimate_mean(const Vector& values, double level) {
+  const double centre = mean(values);
+  const int n = count(values);
+  if (n < 2 || !std::isfinite(centre)) return {centre, 0, std::numeric_limits<double>::infinity()};
+  if (centre == 0) return {};
+  // Relative to the mean, since squares of tiny errors underflow.
+  double spread = 0;
+  for (const double value : values) spread += std::pow(value / centre - 1, 2) / (n - 1);
+  const double t = quantile(complement(boost::math::students_t(n - 1), level / 2));
+  const double half_width = t * centre * std::sqrt(spread / n);
+  return {centre, std::max(0.0, centre - half_width), centre + half_width};
+}
+
+double mean_above_p_value(const Vector& values, double bound) {
+  if (bound <= 0) return bound < 0 || largest(values) > 0 ? 0 : 1;
+  constexpr int bets = 12;
+  double best = 0;
+  for (int bet = 0; bet < bets; ++bet) {
+    const double stake = std::ldexp(0.99, -bet);
+    double log_wealth = 0;
+    for (const double value : values) log_wealth += std::log1p(stake * (value / bound - 1));
+    best = std::max(best, log_wealth);
+  }
+  return p_value_of_wealth(best, bets);
+}
+
+double mean_differs_p_value(const Vector& values, double mean, double variance, double slack) {
+  if (!all_finite(values)) return 0;
+  const double deviation = std::max({std::sqrt(std::max(0.0, variance)), slack, 1e-300});
+  const auto influence = [](double x) {
+    return std::copysign(std::log1p(std::abs(x) + x * x / 2), x);
+  };
+  double best = 0;
+  for (const double side : {-1.0, 1.0}) {
+    for (const double target : {6.5, 13.0}) {
+      const double rate = target / std::sqrt(count(values));
+      double log_wealth = -count(values) * std::log1p(rate * rate / 2);
+      for (const double value : values) {
+        log_wealth += influence(
+            std::clamp(rate * (side * (value - mean) - slack) / deviation, -1e100, 1e100));
+      }
+      best = std::max(best, log_wealth);
+    }
+  }
+  return p_value_of_wealth(best, 4);
+}
+
+double finite_mean_p_value(const Vector& values, const Vector& probabilities, double draws,
+                           double observed) {
+  const double side = observed >= dot(values, probabilities) ? 1 : -1;
+  const auto log_moment = [&](double rate) {
+    double sum = 0;
+    for (int i = 0; i < count(values); ++i)
+      sum += probabilities[i] * std::exp(side * rate * (values[i] - observed));
+    return std::log(sum);
+  };
+  const double range = largest(values) - smallest(values);
+  if (range == 0) return std::abs(observed - values[0]) < 1e-9 ? 1 : 0;
+  return p_value_of_wealth(
+      -draws * boost::math::tools::brent_find_minima(log_moment, 0.0, 60 / range, 20).second, 2);
+}
+
+double multinomial_p_value(const Vector& counts, const Vector& probabilities) {
+  using boost::math::lgamma;
+  const double total = count(counts) * mean(counts);
+  double best = 0;
+  for (const double concentration : {total / 30, total / 3, 3 * total}) {
+    double log_wealth = lgamma(concentration) - lgamma(concentration + total);
+    for (int i = 0; i < count(counts); ++i) {
+      if (counts[i] == 0) continue;
+      const double prior = concentration * probabilities[i];
+      if (prior < 1e-300) return 0;
+      log_wealth +=
+          lgamma(prior + counts[i]) - lgamma(prior) - counts[i] * std::log(probabilities[i]);
+    }
+    best = std::max(best, log_wealth);
+  }
+  return p_value_of_wealth(best, 3);
+}
+
+double same_distribution_p_value(Vector first, Vector second, double slack) {
+  std::sort(first.begin(), first.end());
+  std::sort(second.begin(), second.end());
+  const double gap =
+      std::max(largest_lead(first, second, slack), largest_lead(second, first, slack));
+  const double z = gap / (1 / std::sqrt(count(first)) + 1 / std::sqrt(count(second)));
+  return p_value_of_wealth(2 * z * z, 4);
+}
+
+}  // namespace segcheck
