@@ -1,0 +1,60 @@
+// One experiment as a case file fixes it. See docs/cases.md.
+#pragma once
+
+#include <segcheck/bounds/general.h>
+#include <segcheck/experiment.h>
+
+#include <variant>
+
+namespace segcheck {
+
+/// The paper's two schedules, and the three rival rules of its Section 5.
+enum class StepRule { constant, decreasing, mishchenko, beznosikov, hsieh };
+
+const std::vector<std::string>& step_rule_names();
+inline const std::string& name_of(StepRule rule) {
+  return step_rule_names()[static_cast<int>(rule)];
+}
+
+/// Any valid constants give a valid claim. Setup verifies them and refuses wrong ones.
+struct DeclaredConstants {
+  std::optional<Vector> L_i{};
+  std::optional<Vector> mu_i{};
+  std::optional<double> L{};
+  std::optional<double> mu{};
+  std::optional<double> delta{};
+  std::optional<double> sigma2{};
+};
+
+struct GameCase {
+  std::shared_ptr<const Game> game;
+  Vector x0;
+  Method method = Method::same_sample;
+  SamplingSpec sampling{};
+  std::optional<double> gamma{};
+  std::optional<double> alpha{};
+  StepRule schedule = StepRule::constant;
+  Steps steps = 1000;
+  DeclaredConstants declared{};
+};
+
+/// An abstract method for Theorem 2.1: a Markov chain on finitely many points, with x* = 0.
+struct ChainCase {
+  std::vector<Vector> points;
+  Matrix transitions;  ///< row s holds the probabilities of moving from point s
+  Vector g;            ///< G_k at each point
+  bounds::Parameters parameters;
+  int start = 0;
+  Steps steps = 1;
+};
+
+/// The recursion of Lemma C.1, taken with equality.
+struct RecursionCase {
+  bounds::Recursion recursion;
+  double r0 = 1;
+  Steps steps = 1;
+};
+
+using Case = std::variant<GameCase, ChainCase, RecursionCase>;
+
+}  // namespace segcheck

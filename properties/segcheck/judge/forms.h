@@ -1,0 +1,37 @@
+// Decides left(x) <= right(x) for every x, where both sides are quadratic forms in (x - x*, 1):
+// it is true exactly when right - left is positive semidefinite.
+#pragma once
+
+#include <segcheck/judge/assessment.h>
+
+namespace segcheck {
+
+class FormInequality {
+ public:
+  /// `allowance` is the rounding error allowed, relative to the size of the two sides.
+  FormInequality(const Matrix& left, const Matrix& right, double allowance);
+
+  bool is_finite() const { return finite_; }
+  bool holds() const;
+  /// The largest left / right over all x.
+  double worst_ratio() const;
+  /// The same, far from x*, where only the quadratic terms count.
+  double far_ratio() const;
+  /// The least value that the constant term `noise` within the right side could take, over `noise`.
+  std::optional<double> noise_needed(double noise) const;
+  /// An x - x* at which the inequality fails, or comes closest to it: `preferred` or zero if they
+  /// fail.
+  Vector worst_point(const Vector& preferred) const;
+
+ private:
+  int d_;
+  double allowance_;
+  bool finite_;
+  // Both sides are stored with each block scaled to size one, so that units do not matter.
+  double quadratic_size_ = 0;
+  double constant_size_ = 0;
+  Matrix left_;
+  Matrix right_;
+};
+
+}  // namespace segcheck

@@ -1,0 +1,113 @@
+// A game case with its constants computed and every default filled in. It keeps what several
+// claims share, so one Setup belongs to one thread.
+#pragma once
+
+#include <segcheck/bounds/independent.h>
+#include <segcheck/bounds/named_sampling.h>
+#include <segcheck/bounds/same_sample.h>
+#include <segcheck/constants.h>
+#include <segcheck/exact/engine.h>
+#include <segcheck/exact/step_moments.h>
+#include <segcheck/monte_carlo.h>
+
+namespace segcheck {
+
+/// The conditions on the base step that the paper's results use.
+enum class StepLimit {
+  none,
+  general,        ///< Theorem 3.1
+  halved,         ///< Corollary E.2
+  sixth,          ///< 1 / (6 L), Theorems E.2 to E.5
+  independent,    ///< Theorem F.1
+  wide,           ///< Section 4
+  second_moment,  ///< Lemma F.1
+};
+
+/// The expected value of a form at some steps, each as a form in the start.
+struct FormSeries {
+  std::vector<Steps> steps;
+  std::vector<Matrix> forms;
+};
+
+class Setup {
+ public:
+  /// Throws InputError if the case is not consistent.
+  explicit Setup(GameCase input);
+
+  const GameCase& input() const { return input_; }
+  const Game& game() const { return *input_.game; }
+  const Experiment& experiment() const { return experiment_; }
+  const GameConstants& constants() const { return constants_; }
+  /// Filled for S-SEG only.
+  const SamplingConstants& sampling() const { return sampling_; }
+  /// Filled for I-SEG only.
+  const VarianceConstants& variance() const { return variance_; }
+
+  bool is_same_sample() const { return input_.method == Method::same_sample; }
+  double gamma() const { return gamma_; }
+  double alpha() const { return alpha_; }
+  /// The constant that sets the rate: the sampling's mu-bar for S-SEG, mu for I-SEG.
+  double rate_mu() const { return is_same_sample() ? sampling_.mu_bar : constants_.mu; }
+  /// sigma_AS^2 / gamma^2 for S-SEG, and Assumption 4.1's for I-SEG.
+  double sigma2() const { return is_same_sample() ? sampling_.sigma2 : variance_.sigma2; }
+  double rho_tilde() const;
+  double step_limit(StepLimit limit) const;
+  /// The largest step that Theorem 3.1 or Theorem F.1 admits.
+  double admissible_step() const {
+    return step_limit(is_same_sample() ? StepLimit::general : StepLimit::independent);
+  }
+  /// Theorem 3.1 or Theorem 4.1, without regard to its hypotheses.
+  bounds::Bound constant_step_bound(double r0_squared, Steps k) const;
+  /// Their rate, rho or alpha gamma mu / 8.
+  double guaranteed_rate() const;
+
+  bounds::SameSampleConstants same_sample() const;
+  bounds::NamedSamplingConstants named_sampling() const;
+  bounds::IndependentConstants independent() const;
+
+  ExactEngine& engine() const;
+  const StepLaw& step_law() const;
+  const StepMoments<Matrix>& step_forms() const;
+  /// E|x^k - x*|^2: at the last step, and at a spread of earlier ones if the step is constant.
+  const FormSeries& error_forms() const;
+  /// simulate's squared errors. The last result is kept, since every claim asks for the same runs.
+  const Matrix& sampled_errors(const MonteCarloOptions& options) const;
+
+ private:
+  void choose_steps();
+
+  GameCase input_;
+  GameConstants constants_;
+  SamplingConstants sampling_;
+  VarianceConstants variance_;
+  double gamma_ = 0;
+  double alpha_ = 0;
+  Experiment experiment_;
+  mutable std::unique_ptr<ExactEngine> engine_;
+  mutable std::optional<StepLaw> step_law_;
+  mutable std::optional<StepMoments<Matrix>> step_forms_;
+  mutable std::optional<FormSeries> error_forms_;
+  mutable MonteCarloOptions sampled_options_{.runs = 0, .checkpoints = {}};
+  mutable Matrix sampled_errors_;
+};
+
+/// The steps at which tightness is measured.
+std::vector<Steps> judged_steps(Steps last);
+
+/// Any case, ready to be judged.
+class Subject {
+ public:
+  explicit Subject(Case input);
+
+  const Case& input() const { return input_; }
+  /// Each is null unless the case is of that kind.
+  const Setup* setup() const { return setup_ ? &*setup_ : nullptr; }
+  const ChainCase* chain() const { return std::get_if<ChainCase>(&input_); }
+  const RecursionCase* recursion() const { return std::get_if<RecursionCase>(&input_); }
+
+ private:
+  Case input_;
+  std::optional<Setup> setup_;
+};
+
+}  // namespace segcheck
