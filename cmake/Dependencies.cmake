@@ -11,9 +11,9 @@ endforeach()
 
 function(segcheck_set_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  # GCC 12 wrongly reports strings inside nested aggregates as uninitialised.
+  # GCC 12 has false reports of both kinds inside std::string.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
-                         $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+                         $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>)
   target_include_directories(${target} SYSTEM PRIVATE ${segcheck_dependency_includes})
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF COMPILE_WARNING_AS_ERROR ${SEGCHECK_WARNINGS_AS_ERRORS})

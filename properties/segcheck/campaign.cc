@@ -5,6 +5,7 @@
 #include <segcheck/search/simplify.h>
 
 #include <algorithm>
+#include <map>
 
 namespace segcheck {
 namespace {
@@ -15,7 +16,7 @@ constexpr std::array bound_terms{&Tightness::rate, &Tightness::noise};
 Seed case_seed(const Claim& claim, int index, const CampaignOptions& options) {
   const Seed first = derive_seed(options.seed, claim.id, index);
   if (claim.extra_hypotheses.empty()) return first;
-  for (int attempt = 0; attempt < 12; ++attempt) {
+  for (int attempt = 0; attempt < 60; ++attempt) {
     const Seed seed = attempt == 0 ? first : derive_seed(first, "again", attempt);
     try {
       if (!first_failure(claim.hypotheses(),
@@ -45,7 +46,7 @@ JudgeOptions case_options(const Claim& claim, int index, const CampaignOptions& 
 
 AgreementResult run_solver_beside(const Subject& subject, int index, const JudgeOptions& judging,
                                   const CampaignOptions& options) {
-  if (subject.setup() == nullptr) return {Agreement::untested};
+  if (subject.setup() == nullptr || !options.simulator) return {Agreement::untested};
   AgreementOptions agreement{
       .seed = judging.seed, .level = judging.level, .simulator = options.simulator};
   const GameCase& input = subject.setup()->input();
@@ -171,7 +172,8 @@ class Conclusion {
     }
   }
 
-  /// The tightest case, then the tightest of the small ones, where a short search gets furthest.
+  /// The tightest case, then the tightest of each size in turn, so that the starts differ. Small
+  /// sizes go first: a short search gets furthest there.
   std::vector<int> starting_cases(BoundTerm term, int wanted) const {
     std::vector<CaseRecord> ranked;
     std::copy_if(records_.begin(), records_.end(), std::back_inserter(ranked),
@@ -181,11 +183,16 @@ class Conclusion {
     std::stable_sort(ranked.begin(), ranked.end(), [&](const CaseRecord& a, const CaseRecord& b) {
       return a.tightness.*term > b.tightness.*term;
     });
-    if (!ranked.empty())
-      std::stable_partition(ranked.begin() + 1, ranked.end(),
-                            [](const CaseRecord& r) { return r.parameters <= 24; });
+    std::map<int, int> of_size;
+    std::vector<std::pair<int, int>> turns;
+    for (const CaseRecord& record : ranked) {
+      const bool large = record.parameters > 24 && !turns.empty();
+      turns.emplace_back(of_size[record.parameters]++ + (large ? 4 : 0), record.index);
+    }
+    std::stable_sort(turns.begin(), turns.end(),
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
     std::vector<int> indices;
-    for (int i = 0; i < std::min(wanted, count(ranked)); ++i) indices.push_back(ranked[i].index);
+    for (int i = 0; i < std::min(wanted, count(turns)); ++i) indices.push_back(turns[i].second);
     return indices;
   }
 

@@ -12,10 +12,11 @@ struct CampaignOptions {
   int cases = 320;
   Seed seed = 1;
   /// Evaluations of the search for each claim.
-  int search = 2400;
+  int search = 6000;
   double bound_scale = 1;
   /// Whether a claim that is false as printed may rely on its stored counterexample.
   bool use_stored = true;
+  /// The solver that is held to the exact expectation, or null for none.
   Simulator simulator = simulate;
 };
 

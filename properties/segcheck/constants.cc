@@ -150,7 +150,7 @@ SamplingConstants sampling_constants(const GameCase& input, const GameConstants&
   result.mu_bar = snapped(result.mu_bar, mean(game.L_i));
   if (largest(shares) - smallest(shares) <= 1e-11 * largest(shares))
     result.mean_weight = mean(shares);
-  result.bias = noise_size > 0 ? norm(drift) / noise_size : 0;
+  result.bias = norm(drift) > 1e-13 * noise_size ? norm(drift) / noise_size : 0;
   return result;
 }
 

@@ -121,6 +121,12 @@ bounds::Bound Setup::constant_step_bound(double r0_squared, Steps k) const {
                           : bounds::independent_constant_step(independent(), r0_squared, k);
 }
 
+bounds::Bound Setup::main_bound(double r0_squared, Steps k) const {
+  if (input_.schedule != StepRule::decreasing) return constant_step_bound(r0_squared, k);
+  return is_same_sample() ? bounds::same_sample_decreasing_step(same_sample(), r0_squared, k)
+                          : bounds::independent_decreasing_step(independent(), r0_squared, k);
+}
+
 double Setup::guaranteed_rate() const {
   return is_same_sample() ? same_sample().rho()
                           : bounds::independent_one_step(independent()).contraction;

@@ -58,7 +58,9 @@ class Setup {
   }
   /// Theorem 3.1 or Theorem 4.1, without regard to its hypotheses.
   bounds::Bound constant_step_bound(double r0_squared, Steps k) const;
-  /// Their rate, rho or alpha gamma mu / 8.
+  /// The same, or their corollary if the schedule is the decreasing one.
+  bounds::Bound main_bound(double r0_squared, Steps k) const;
+  /// The theorems' rate, rho or alpha gamma mu / 8.
   double guaranteed_rate() const;
 
   bounds::SameSampleConstants same_sample() const;

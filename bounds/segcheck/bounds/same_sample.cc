@@ -50,6 +50,10 @@ Bound same_sample_constant_step_sharp(const SameSampleConstants& c, double r0_sq
   return {decay(rate, k) * r0_squared, 3 * c.alpha * c.sigma2_as / rate};
 }
 
+Bound same_sample_constant_step_sharper(const SameSampleConstants& c, double r0_squared, Steps k) {
+  return {decay(2 * c.rho(), k) * r0_squared, 3 * c.alpha * c.sigma2_as / (2 * c.rho())};
+}
+
 Bound same_sample_decreasing_step(const SameSampleConstants& c, double r0_squared, Steps k) {
   const double rho = c.rho_tilde();
   return {32 * r0_squared / rho * std::exp(-rho * real(k) / 2),

@@ -44,6 +44,13 @@ void add_same_sample_rates(std::vector<Claim>& list) {
        {},
        bound_statement(Horizon::geometric,
                        with(&Setup::same_sample, bounds::same_sample_constant_step_sharp))});
+  list.push_back(
+      {"theorem-3.1:sharper",
+       "Theorem 3.1, sharpened by the per-sample lemmas (not in the paper)",
+       "E[r_K] <= (1 - 2 rho)^K R_0^2 + {3 alpha sigma_AS^2}/{2 rho}",
+       {},
+       bound_statement(Horizon::geometric,
+                       with(&Setup::same_sample, bounds::same_sample_constant_step_sharper))});
 }
 
 void add_same_sample_steps(std::vector<Claim>& list) {

@@ -68,6 +68,7 @@ void add_monotonicity(const Scope& scope, Hypotheses& list) {
                     fmt::format("it is {:.3g} of the size of its terms", s.sampling().bias));
     }));
   }
+  if (scope.sign == Sign::any) return;
   const std::string name = !same_sample         ? "mu"
                            : scope.plain_mu_bar ? "the components' mu_bar"
                                                 : "mu_bar";

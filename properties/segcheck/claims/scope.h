@@ -7,7 +7,7 @@
 namespace segcheck {
 
 enum class Setting { same_sample, independent, any_method, recursion };
-enum class Sign { nonnegative, positive, zero };
+enum class Sign { nonnegative, positive, zero, any };
 enum class AlphaRange { any, up_to_quarter, quarter };
 
 struct Scope {
@@ -28,6 +28,9 @@ struct Scope {
   bool assumes_unbiased = true;
   /// The statement sums over the support, so generated supports stay small.
   bool lists_support = false;
+  /// For a conjecture: its batch, and whether it is judged at one start and one K only.
+  std::optional<int> fixed_batch{};
+  bool pointwise = false;
 };
 
 struct Hypothesis {

@@ -27,6 +27,8 @@ struct Blueprint {
   std::vector<ComponentBlueprint> components;
   /// The last component stands this many times.
   int copies = 1;
+  /// Multiplies `copies`, so that a search can change n.
+  double log_crowding = 0;
   /// Below 1, pulls the matrices towards their mean.
   double spread = 1;
   std::optional<Shape> shape{};

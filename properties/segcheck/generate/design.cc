@@ -12,12 +12,14 @@ void visit_parameters(Blueprint& blueprint, const Scope& scope, const Visit& vis
       blueprint.sampling == "iid" || blueprint.sampling == "iswor" || blueprint.sampling == "table";
   if (!scope.at_limit && scope.limit != StepLimit::none)
     visit(blueprint.log_step_fraction, scope.horizon == Horizon::decreasing ? -1 : -5, 0);
-  if (scope.alpha != AlphaRange::quarter)
+  if (scope.alpha != AlphaRange::quarter && scope.sign != Sign::any)
     visit(blueprint.log_alpha_fraction, -6, scope.alpha == AlphaRange::any ? std::log(4.0) : 0);
-  if (scope.horizon == Horizon::decreasing || scope.horizon == Horizon::averaged)
+  if (scope.horizon == Horizon::decreasing || scope.horizon == Horizon::averaged || scope.pointwise)
     visit(blueprint.log_horizon, 0, 1);
   if (scope.setting == Setting::independent && blueprint.zeroing == Zeroing::none)
     visit(blueprint.spread, 0, 1);
+  if (blueprint.copies > 1 && blueprint.batch == 1 && blueprint.sampling != "iswor")
+    visit(blueprint.log_crowding, -1, std::log(100.0 / blueprint.copies));
   for (ComponentBlueprint& component : blueprint.components) {
     visit(component.margin, -1, 2);
     visit(component.log_scale, &component == blueprint.components.data() ? -3 : -14, 3);
@@ -35,7 +37,7 @@ void visit_parameters(Blueprint& blueprint, const Scope& scope, const Visit& vis
     if (blueprint.zeroing == Zeroing::none) visit(blueprint.noise->delta, 0, 4);
   }
   // On an affine game the judge finds the worst start itself.
-  if (blueprint.shape) {
+  if (blueprint.shape || scope.pointwise) {
     for (double& entry : blueprint.start) visit(entry, -10, 10);
   }
 }

@@ -37,7 +37,10 @@ void choose_sampling(const Recipe& recipe, const Scope& scope, int n, Blueprint&
   constexpr std::array kinds{"uniform", "importance", "nice", "iid", "iswor", "table", "uniform"};
   if (scope.setting == Setting::same_sample)
     blueprint.sampling = scope.sampling.empty() ? kinds[recipe.sampling] : scope.sampling;
-  if (!scope.batches || blueprint.sampling == "iswor" || blueprint.sampling == "table") return;
+  if (scope.fixed_batch) blueprint.batch = *scope.fixed_batch;
+  if (scope.fixed_batch || !scope.batches || blueprint.sampling == "iswor" ||
+      blueprint.sampling == "table")
+    return;
   blueprint.batch = std::array{1, 1, 2, 2, 3, 4}[recipe.batch];
   if (blueprint.sampling == "nice") blueprint.batch = std::min(blueprint.batch, n);
   if (blueprint.sampling == "iid") blueprint.batch = std::min(blueprint.batch, 3);
@@ -49,12 +52,12 @@ void choose_sampling(const Recipe& recipe, const Scope& scope, int n, Blueprint&
 }
 
 Zeroing choose_zeroing(const Recipe& recipe, const Scope& scope) {
-  if (scope.sign == Sign::positive || (scope.sign == Sign::nonnegative && recipe.zero < 6))
+  if (scope.sign == Sign::positive || (scope.sign != Sign::zero && recipe.zero < 6))
     return Zeroing::none;
   return std::array{Zeroing::declared, Zeroing::shifted, Zeroing::bilinear}[recipe.zero % 3];
 }
 
-void draft_components(const Recipe& recipe, int distinct, int d, Random& random,
+void draft_components(const Recipe& recipe, const Scope& scope, int distinct, int d, Random& random,
                       Blueprint& blueprint) {
   const auto family = static_cast<MatrixFamily>(recipe.family);
   const auto noise = static_cast<NoisePattern>(recipe.noise);
@@ -80,8 +83,10 @@ void draft_components(const Recipe& recipe, int distinct, int d, Random& random,
     // A batch can outweigh a component that makes the plain mu-bar negative.
     const bool pooled = blueprint.batch > 1 || blueprint.sampling == "iswor";
     ComponentBlueprint& last = blueprint.components.back();
-    last.margin = -random.uniform(0.1, pooled ? 2.0 : 0.9) * others /
-                  (4 * blueprint.copies * std::exp(last.log_scale));
+    last.margin = -random.uniform(0.1, scope.sign == Sign::any ? 5.0
+                                       : pooled                ? 2.0
+                                                               : 0.9) *
+                  others / (4 * blueprint.copies * std::exp(last.log_scale));
   }
 }
 
@@ -117,7 +122,7 @@ Blueprint draft_blueprint(const Recipe& recipe, const Scope& scope) {
   choose_sampling(recipe, scope, distinct, blueprint);
   const bool subsets = blueprint.sampling == "iswor" || blueprint.sampling == "table";
   const bool huge = extension == 3 && scope.horizon != Horizon::one_step && !scope.lists_support &&
-                    scope.batches && scope.setting == Setting::same_sample &&
+                    scope.batches && !scope.fixed_batch && scope.setting == Setting::same_sample &&
                     blueprint.sampling != "table" && blueprint.sampling != "iid";
   if (huge) {
     distinct = subsets ? 16 : 24;
@@ -127,7 +132,9 @@ Blueprint draft_blueprint(const Recipe& recipe, const Scope& scope) {
     blueprint.copies = (1 << (distinct + 1)) - 1;
     distinct = 2;
   }
-  draft_components(recipe, distinct, d, random, blueprint);
+  if (blueprint.sampling == "nice" && distinct < blueprint.batch)
+    blueprint.copies = blueprint.batch;
+  draft_components(recipe, scope, distinct, d, random, blueprint);
   add_extension(extension, scope, random, blueprint);
 
   if (scope.setting == Setting::independent)
@@ -147,7 +154,7 @@ Blueprint draft_blueprint(const Recipe& recipe, const Scope& scope) {
     blueprint.slowest_rate = 1.5e-3;
     blueprint.log_step_fraction = std::max(blueprint.log_step_fraction, std::log(0.9));
     blueprint.log_alpha_fraction = std::max(blueprint.log_alpha_fraction, std::log(0.8));
-    blueprint.spread = std::min(blueprint.spread, 0.3);
+    if (scope.setting == Setting::independent) blueprint.spread = std::min(blueprint.spread, 0.3);
     for (ComponentBlueprint& component : blueprint.components) component.log_odds /= 20;
   }
   blueprint.scale = power_of_ten(recipe.scale);

@@ -35,7 +35,9 @@ class Realiser {
   Realiser(const Blueprint& blueprint, const Scope& scope)
       : blueprint_(blueprint), scope_(scope), zeroing_(blueprint.zeroing) {
     for (const ComponentBlueprint& component : blueprint.components) members_.push_back(&component);
-    members_.insert(members_.end(), blueprint.copies - 1, members_.back());
+    const long copies =
+        std::max(1L, std::lround(blueprint.copies * std::exp(blueprint.log_crowding)));
+    members_.insert(members_.end(), copies - 1, members_.back());
   }
 
   GameCase run() {
@@ -47,7 +49,8 @@ class Realiser {
       }
       zeroing_ = Zeroing::declared;
     }
-    return zeroing_ == Zeroing::declared ? finish(Setup(assemble(0))) : shift_to_positive();
+    return zeroing_ == Zeroing::declared || scope_.sign == Sign::any ? finish(Setup(assemble(0)))
+                                                                     : shift_to_positive();
   }
 
  private:
@@ -148,7 +151,7 @@ class Realiser {
       const Setup setup(assemble(shift));
       const double mu = signed_mu(setup);
       // A shift can cancel the whole game and leave only its rounding error.
-      if (setup.constants().L < 1e-6 * std::abs(shift)) break;
+      if (spectral_norm(setup.game().mean_matrix()) < 1e-6 * std::abs(shift)) break;
       if (mu == 0) return finish(setup);
       shift -= mu / slope(setup);
     }
@@ -195,6 +198,7 @@ class Realiser {
     const bool sampled = !has_exact_expectation(setup.experiment());
     const double level = blueprint_.log_horizon;
     if (scope_.horizon == Horizon::one_step) return 1;
+    if (scope_.sign == Sign::any) return std::pow(1e4, level);
     if (scope_.horizon == Horizon::averaged) return 10 * std::pow(sampled ? 10 : 200, level);
     // Past 1 / rho-tilde, so that the schedule decreases.
     if (scope_.horizon == Horizon::decreasing) {

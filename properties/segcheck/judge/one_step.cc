@@ -151,8 +151,7 @@ Assessment judge_one_step(const Setup& setup, const std::vector<StepInequality>&
     result.worst_ratio = std::max(result.worst_ratio, finding.ratio);
     result.tightness.raise_to(finding.tightness);
     result.comparisons.push_back(compare_at(setup, inequality, setup.experiment().start));
-    if (worst.point.empty() ||
-        std::pair(!finding.holds, finding.ratio) > std::pair(!worst.holds, worst.ratio)) {
+    if (worst.point.empty() || (worst.holds && (!finding.holds || finding.ratio > worst.ratio))) {
       worst = finding;
       worst_inequality = inequality;
       std::swap(result.comparisons.front(), result.comparisons.back());

@@ -21,6 +21,8 @@ struct Trajectory {
   std::function<bounds::Bound(double r0_squared, Steps k)> bound;
   /// What an averaged bound is about; the others are about |x - x*|^2.
   Combination measure{.distance = 1};
+  /// The bound speaks of the case's own start and last step alone, and need not be linear.
+  bool pointwise = false;
 };
 
 /// Throws InputError if the options ask for the exact engine and the case has no exact expectation.

@@ -42,6 +42,16 @@ class ExactJudge {
         averaged_ ? FormSeries{judged_steps(last_),
                                setup_.engine().forms(measure_, judged_steps(last_), true)}
                   : setup_.error_forms();
+    const Vector& start = setup_.experiment().start;
+    const bounds::Bound bound = trajectory_.bound(squared_norm(start), last_);
+    const Comparison own{"last step", value_at(series.forms.back(), start), bound.total(),
+                         bound.noise};
+    const bool fails_as_given =
+        own.observed - own.bound > allowance_after(last_) * (own.observed + std::abs(own.bound)) +
+                                       negligible_transient * squared_norm(start);
+    result_.comparisons = {own};
+    if (trajectory_.pointwise) return judge_own_start(series.forms.back(), fails_as_given);
+
     for (int i = 0; i < count(series.steps); ++i) {
       const Steps k = series.steps[i];
       // At k = 0 the error is the start's, and says nothing.
@@ -50,17 +60,27 @@ class ExactJudge {
       if (judged && !measure(k, series.forms[i]))
         return {.verdict = Verdict::inconclusive, .detail = "the computation overflowed"};
     }
-    const Vector& start = setup_.experiment().start;
-    const bounds::Bound bound = trajectory_.bound(squared_norm(start), last_);
-    result_.comparisons.push_back(
-        {"last step", value_at(series.forms.back(), start), bound.total(), bound.noise});
     result_.detail = "every start, at the last step";
     if (!failure_ && trajectory_.horizon != Horizon::decreasing) walk();
-    if (failure_) report(*failure_);
+    if (fails_as_given) {
+      report({last_, series.forms.back()}, start);
+    } else if (failure_) {
+      report(*failure_, inequality_at(failure_->k, failure_->form).worst_point(start));
+    }
     return result_;
   }
 
  private:
+  Assessment judge_own_start(const Matrix& form, bool fails) {
+    const Comparison& own = result_.comparisons[0];
+    if (!std::isfinite(own.observed + own.bound))
+      return {.verdict = Verdict::inconclusive, .detail = "the computation overflowed"};
+    result_.tightness.rate = result_.worst_ratio =
+        own.observed > 1e30 * negligible_transient ? ratio_of(own.observed, own.bound) : 0;
+    result_.detail = "from the case's start, at the last step";
+    if (fails) report({last_, form}, setup_.experiment().start);
+    return result_;
+  }
   FormInequality inequality_at(Steps k, const Matrix& form) const {
     return {form, bound_form(trajectory_.bound(1, k), d_), allowance_after(k)};
   }
@@ -124,9 +144,7 @@ class ExactJudge {
                           affordable);
   }
 
-  void report(const Failure& failure) {
-    const Vector point =
-        inequality_at(failure.k, failure.form).worst_point(setup_.experiment().start);
+  void report(const Failure& failure, const Vector& point) {
     GameCase failing = setup_.input();
     if (point != setup_.experiment().start)
       failing.x0 = plus_scaled(point, 1, setup_.game().solution());

@@ -62,8 +62,8 @@ Assessment judge_by_sampling(const Setup& setup, const Trajectory& trajectory,
                       .interval = last,
                       .worst_ratio = ratio_of(last.mean, bound.total())};
     std::optional<Steps> suspect;
-    for (int j = trajectory.horizon == Horizon::decreasing ? values.cols() - 1 : 0;
-         j < values.cols(); ++j) {
+    const bool last_only = trajectory.horizon == Horizon::decreasing || trajectory.pointwise;
+    for (int j = last_only ? values.cols() - 1 : 0; j < values.cols(); ++j) {
       if (estimate_mean(column_of(values, j), false_alarm_probability).low > ceiling(steps[j]))
         suspect = steps[j];
     }

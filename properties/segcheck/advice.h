@@ -1,0 +1,45 @@
+// Compares the methods and samplings on one game: what the theorems guarantee beside what is true.
+#pragma once
+
+#include <segcheck/figure.h>
+#include <segcheck/setup.h>
+
+namespace segcheck {
+
+/// The true values need the lifted recursion, whose cost grows as the sixth power of this.
+inline constexpr int largest_advised_dimension = 24;
+
+struct Effort {
+  double gamma = 0;
+  double steps = 0;
+  /// Evaluations of one component: two for each member of each batch.
+  double oracle_calls = 0;
+};
+
+/// Rates and floors are at the admissible step. A value is empty where no theorem applies, or
+/// where it cannot be computed exactly.
+struct Advice {
+  Method method = Method::same_sample;
+  SamplingSpec sampling;
+  double alpha = 0;
+  std::optional<double> admissible_step{};
+  std::optional<double> guaranteed_rate{};
+  std::optional<double> true_rate{};
+  std::optional<double> guaranteed_floor{};
+  std::optional<double> true_floor{};
+  /// The largest step that is stable in mean square.
+  std::optional<double> stable_step{};
+  /// To reach the target: by the theorem, with half the target for each of its terms; in truth at
+  /// that same step; and in truth at the best constant step of a grid.
+  std::optional<Effort> demanded{};
+  std::optional<Effort> needed{};
+  std::optional<Effort> best{};
+  /// The exact error and the bound, at the admissible step.
+  std::vector<Series> curves{};
+  std::string note{};
+};
+
+/// `target` is a value of E|x - x*|^2.
+std::vector<Advice> advise(const GameCase& input, std::optional<double> target);
+
+}  // namespace segcheck

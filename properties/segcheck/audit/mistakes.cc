@@ -1,0 +1,258 @@
+#include <segcheck/audit/mistakes.h>
+
+#include <segcheck/error.h>
+#include <segcheck/linear_algebra.h>
+
+#include <fmt/core.h>
+
+namespace segcheck {
+namespace {
+
+using StepChange = std::function<StepSizes(const Setup&, Steps k, StepSizes right)>;
+
+Mistake step_mistake(std::string description, StepChange change) {
+  return {std::move(description),
+          [change = std::move(change)](const Setup& setup, SolverModel& model) {
+            model.step_sizes = [&setup, change, right = model.step_sizes](Steps k) {
+              return change(setup, k, right(k));
+            };
+          }};
+}
+
+Mistake model_mistake(std::string description, std::function<void(SolverModel&)> change) {
+  return {std::move(description),
+          [change = std::move(change)](const Setup&, SolverModel& model) { change(model); }};
+}
+
+Mistake sample_mistake(std::string description,
+                       std::function<void(const Setup&, Outcome&)> change) {
+  return {std::move(description),
+          [change = std::move(change)](const Setup& setup, SolverModel& model) {
+            double total = 0;
+            for (Outcome& outcome : model.outcomes) {
+              change(setup, outcome);
+              total += outcome.probability;
+            }
+            if (total == 0) throw InputError("", "no sample is left");
+            std::erase_if(model.outcomes,
+                          [](const Outcome& outcome) { return outcome.probability == 0; });
+            for (Outcome& outcome : model.outcomes) outcome.probability /= total;
+          }};
+}
+
+std::vector<Outcome> support_of(const Setup& setup, const SamplingSpec& spec) {
+  const auto sampling = make_sampling(spec, setup.constants().L_i);
+  if (sampling->support_size() > 20'000)
+    throw InputError("", "too many outcomes to test this mistake");
+  return sampling->support();
+}
+
+Mistake other_sampling(std::string description, const SamplingSpec& spec) {
+  return {std::move(description), [spec](const Setup& setup, SolverModel& model) {
+            model.outcomes = support_of(setup, spec);
+          }};
+}
+
+void add_update_mistakes(const AuditRequest& request, std::vector<Mistake>& list) {
+  const bool same = request.method == Method::same_sample;
+  const std::string method = same ? "S-SEG" : "I-SEG";
+  list.push_back(
+      step_mistake("matches stochastic gradient descent-ascent: the extrapolation is skipped",
+                   [](auto&, Steps, StepSizes s) {
+                     return StepSizes{0, s.update};
+                   }));
+  list.push_back(step_mistake("matches " + method + " with equal steps: both are gamma",
+                              [](auto&, Steps, StepSizes s) {
+                                return StepSizes{s.extrapolation, s.extrapolation};
+                              }));
+  list.push_back(step_mistake("matches " + method + " with equal steps: both are alpha gamma",
+                              [](auto&, Steps, StepSizes s) {
+                                return StepSizes{s.update, s.update};
+                              }));
+  list.push_back(
+      step_mistake("the extrapolation and update steps are swapped", [](auto&, Steps, StepSizes s) {
+        return StepSizes{s.update, s.extrapolation};
+      }));
+  list.push_back(
+      step_mistake("the extrapolation has the wrong sign", [](auto&, Steps, StepSizes s) {
+        return StepSizes{-s.extrapolation, s.update};
+      }));
+  list.push_back(step_mistake("alpha is ignored and taken as 1/4", [](auto&, Steps, StepSizes s) {
+    return StepSizes{s.extrapolation, s.extrapolation / 4};
+  }));
+  list.push_back(model_mistake("the update starts from the extrapolated point, not from x",
+                               [](SolverModel& m) { m.updates_from_extrapolated_point = true; }));
+  list.push_back(model_mistake(same ? "matches I-SEG: the update draws a fresh sample"
+                                    : "matches S-SEG: the update reuses the extrapolation's sample",
+                               [same](SolverModel& m) {
+                                 m.method =
+                                     same ? Method::independent_samples : Method::same_sample;
+                               }));
+  list.push_back(
+      model_mistake("each run takes one step too many", [](SolverModel& m) { ++m.steps; }));
+  list.push_back(
+      model_mistake("each run takes one step too few", [](SolverModel& m) { --m.steps; }));
+}
+
+/// The paper's schedule with its start or its count moved.
+Mistake shifted_schedule(std::string description, std::function<Steps(Steps total)> first,
+                         bool needs_threshold = true) {
+  return step_mistake(std::move(description), [=](const Setup& setup, Steps k, StepSizes) {
+    const Steps total = setup.input().steps;
+    const bool waits =
+        (needs_threshold && bounds::real(total) <= 1 / setup.rho_tilde()) || k < first(total);
+    const double gamma =
+        setup.gamma() * (waits ? 1 : 2 / (2 + setup.rho_tilde() * bounds::real(k - first(total))));
+    return StepSizes{gamma, setup.alpha() * gamma};
+  });
+}
+
+void add_schedule_mistakes(const AuditRequest& request, std::vector<Mistake>& list) {
+  const auto half_up = [](Steps total) { return (total + 1) / 2; };
+  if (request.schedule == StepRule::constant) {
+    list.push_back(shifted_schedule(
+        "the step follows the decreasing schedule, though a constant one was asked for", half_up));
+    return;
+  }
+  list.push_back(shifted_schedule("the step never decreases", [](Steps total) { return total; }));
+  list.push_back(shifted_schedule("the schedule takes k0 as K / 2 rounded down, not up",
+                                  [](Steps total) { return total / 2; }));
+  list.push_back(shifted_schedule("the schedule is one step ahead, as if k counted from 1",
+                                  [](Steps total) { return (total + 1) / 2 - 1; }));
+  list.push_back(shifted_schedule("the schedule is one step behind",
+                                  [](Steps total) { return (total + 1) / 2 + 1; }));
+  list.push_back(
+      shifted_schedule("the step decreases from k = 0, not from K / 2", [](Steps) { return 0; }));
+  list.push_back(
+      shifted_schedule("the step decreases even when K <= 1 / rho_tilde", half_up, false));
+  list.push_back(
+      step_mistake("only the update step decreases", [](const Setup& setup, Steps, StepSizes s) {
+        return StepSizes{setup.gamma(), s.update};
+      }));
+  list.push_back(step_mistake("only the extrapolation step decreases",
+                              [](const Setup& setup, Steps, StepSizes s) {
+                                return StepSizes{s.extrapolation, setup.alpha() * setup.gamma()};
+                              }));
+}
+
+void add_weight_mistakes(const AuditRequest& request, std::vector<Mistake>& list) {
+  const SamplingSpec spec = request.sampling;
+  const std::string expected =
+      spec.kind == "importance" ? "proportional to L_i" : "the given probabilities";
+  if (spec.kind == "importance" || spec.kind == "iid") {
+    list.push_back({"indices look uniform, expected " + expected,
+                    [batch = spec.batch](const Setup& setup, SolverModel& model) {
+                      const std::vector<Outcome> uniform = support_of(setup, {"uniform", batch});
+                      for (int i = 0; i < count(uniform); ++i)
+                        model.outcomes[i].probability = uniform[i].probability;
+                    }});
+    list.push_back(
+        other_sampling("indices look uniform and the steps are not weighted, expected " + expected,
+                       {"uniform", spec.batch}));
+  }
+  if (spec.kind == "importance" && spec.batch > 1) {
+    list.push_back(
+        other_sampling("the batch is a plain mean, as Corollary E.7 prints it, which is biased",
+                       {"importance-plain", spec.batch}));
+  }
+  if (spec.kind != "uniform" && spec.kind != "nice") {
+    list.push_back(sample_mistake("the samples' step weights are left out",
+                                  [](const Setup& setup, Outcome& outcome) {
+                                    outcome.sample.weight = 1;
+                                    if (setup.input().sampling.kind != "importance") return;
+                                    const Vector& lipschitz = setup.constants().L_i;
+                                    for (Term& term : outcome.sample.terms)
+                                      term.share *= lipschitz[term.index] / mean(lipschitz);
+                                  }));
+  }
+}
+
+void add_sampling_mistakes(const AuditRequest& request, std::vector<Mistake>& list) {
+  const SamplingSpec spec = request.sampling;
+  if (spec.kind == "nice" && spec.batch > 1)
+    list.push_back(other_sampling("the batch was drawn with replacement", {"uniform", spec.batch}));
+  if (spec.kind == "uniform" && spec.batch > 1)
+    list.push_back(other_sampling("the batch was drawn without replacement", {"nice", spec.batch}));
+  if (spec.kind == "uniform")
+    list.push_back(other_sampling("matches importance sampling, expected uniform",
+                                  {"importance", spec.batch}));
+  if (spec.batch > 1) {
+    list.push_back(other_sampling("the batch size is ignored",
+                                  {spec.kind == "importance" ? "importance" : "uniform", 1}));
+    list.push_back(sample_mistake(
+        "the batch is summed, not averaged",
+        [batch = spec.batch](const Setup&, Outcome& o) { o.sample.weight *= batch; }));
+  }
+  list.push_back({"every step uses the whole game, with no sampling",
+                  [](const Setup& setup, SolverModel& model) {
+                    model.outcomes = {{1, whole_game(setup.game())}};
+                  }});
+  for (const bool last : {true, false}) {
+    list.push_back(sample_mistake(
+        last ? "the last component is never drawn" : "the first component is never drawn",
+        [last](const Setup& setup, Outcome& o) {
+          for (const Term& term : o.sample.terms) {
+            if (term.index == (last ? setup.game().size() - 1 : 0)) o.probability = 0;
+          }
+        }));
+  }
+  if (spec.kind == "iswor") {
+    list.push_back(sample_mistake("an empty sample is drawn again, where it should take no step",
+                                  [](const Setup&, Outcome& o) {
+                                    if (o.sample.terms.empty()) o.probability = 0;
+                                  }));
+  }
+}
+
+std::string times_too(double excess) {
+  const double factor = 1 + excess;
+  return factor > 1 ? fmt::format("{:.6g} times too large", factor)
+                    : fmt::format("{:.6g} times the right size", factor);
+}
+
+Mistake scaled_steps(std::string description, double extrapolation, double update) {
+  return step_mistake(std::move(description), [=](const Setup&, Steps, StepSizes s) {
+    return StepSizes{s.extrapolation * (1 + extrapolation), s.update * (1 + update)};
+  });
+}
+
+}  // namespace
+
+std::vector<Mistake> known_mistakes(const AuditRequest& request) {
+  std::vector<Mistake> list;
+  add_update_mistakes(request, list);
+  add_schedule_mistakes(request, list);
+  add_weight_mistakes(request, list);
+  add_sampling_mistakes(request, list);
+  return list;
+}
+
+std::vector<MistakeFamily> fitted_mistakes() {
+  const auto penalty = [](const char* text, double SolverModel::*member) {
+    return MistakeFamily{1, [=](const Vector& p) {
+                           return model_mistake(fmt::format(fmt::runtime(text), p[0]),
+                                                [=](SolverModel& m) { m.*member = p[0]; });
+                         }};
+  };
+  return {
+      {1, [](const Vector& p) { return scaled_steps("steps are " + times_too(p[0]), p[0], p[0]); }},
+      {1,
+       [](const Vector& p) {
+         return scaled_steps("the update step is " + times_too(p[0]), 0, p[0]);
+       }},
+      {1,
+       [](const Vector& p) {
+         return scaled_steps("the extrapolation step is " + times_too(p[0]), p[0], 0);
+       }},
+      penalty("hidden regularisation: the operator has {:.6g} x added to it", &SolverModel::ridge),
+      penalty("hidden regularisation: each step also subtracts {:.6g} x", &SolverModel::decay),
+      penalty("hidden regularisation: the update has a weight decay of {:.6g}",
+              &SolverModel::coupled_decay),
+      {2, [](const Vector& p) {
+         return scaled_steps("the extrapolation step is " + times_too(p[0]) +
+                                 ", and the update step " + times_too(p[1]),
+                             p[0], p[1]);
+       }}};
+}
+
+}  // namespace segcheck

@@ -1,0 +1,58 @@
+// What a solver is taken to do on one request: the right thing, or some mistake.
+#pragma once
+
+#include <segcheck/audit/audit.h>
+#include <segcheck/exact/transitions.h>
+#include <segcheck/setup.h>
+
+namespace segcheck {
+
+struct SolverModel {
+  Method method = Method::same_sample;
+  std::vector<Outcome> outcomes;
+  std::function<StepSizes(Steps k)> step_sizes;
+  Steps steps = 0;
+  bool updates_from_extrapolated_point = false;
+  /// F(x) gains ridge * x.
+  double ridge = 0;
+  /// Each step also subtracts (decay + coupled_decay * gamma_2) x.
+  double decay = 0;
+  double coupled_decay = 0;
+};
+
+SolverModel correct_model(const Setup& setup);
+
+/// The model's transitions in x - x*. Those too rare ever to be seen are left out, and if the rest
+/// are all the same they become one.
+TransitionLaw law_of(const SolverModel& model, const Game& game);
+
+/// The rounding error that one float32 step may add, relative to the size of the iterate.
+inline constexpr double float32_step_error = 5e-7;
+
+/// A request, with its answer.
+struct Exchange {
+  AuditRequest request;
+  std::shared_ptr<const Setup> setup;
+  Iterates iterates;
+};
+
+struct Examination {
+  std::vector<std::string> checks;
+  std::vector<AuditFinding> findings;
+};
+
+/// Tests an answer against a model. If the model is true, it finds something with probability at
+/// most `level`.
+Examination examine(const Exchange& exchange, const SolverModel& model, double level);
+
+/// The most distinct sample paths that are listed one by one.
+inline constexpr double most_listed_paths = 6000;
+
+Examination examine_listed(const Exchange& exchange, const SolverModel& model, double level);
+Examination examine_moments(const Exchange& exchange, const SolverModel& model, double level);
+
+std::vector<AuditRequest> plan_requests(const AuditOptions& options);
+
+std::optional<std::string> diagnose(const std::vector<Exchange>& exchanges);
+
+}  // namespace segcheck

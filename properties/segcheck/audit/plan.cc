@@ -1,0 +1,190 @@
+// The requests of one audit.
+#include <segcheck/audit/model.h>
+
+#include <segcheck/error.h>
+#include <segcheck/linear_algebra.h>
+
+#include <algorithm>
+
+namespace segcheck {
+namespace {
+
+struct Probe {
+  int size;
+  std::array<int, 2> players;
+  double scale = 1;
+  double length = 1;
+};
+
+class Planner {
+ public:
+  explicit Planner(const AuditOptions& options)
+      : options_(options), random_(derive_seed(options.seed, "audit")) {}
+
+  std::vector<AuditRequest> plan() {
+    add_fixed_runs();
+    // The rest is shared out, less a little for making a failure smaller.
+    for (const AuditRequest& request : requests_) remaining_ -= request.steps * request.runs;
+    add_random({2, {1, 1}}, 1, 0.003, true);
+    add_random({3, {2, 1}, 1e3, 1e-2}, 2, 0.007, true);
+    add_random({3, {1, 1}}, 3, 0.35, true);
+    add_random({5, {2, 3}, 1e-3, 1e2}, 2, 0.14, true);
+    add_random({2, {1, 2}, 1e2, 1e3}, 3, 0.08, true);
+    add_random({300, {4, 3}, 1e-2, 1e-3}, 1, 0.08, true);
+    add_random({4, {1, 1}, 1e3, 1}, 14, 0.11, false);
+    add_random({3, {1, 1}, 1e-3, 1}, 50, 0.11, false);
+    add_random({2, {1, 1}}, 0, 0.1, false);
+    return requests_;
+  }
+
+ private:
+  bool draws_subsets() const {
+    return options_.sampling == "iswor" || options_.sampling == "table";
+  }
+  int least_size() const { return options_.sampling == "nice" ? options_.batch + 1 : 2; }
+
+  Matrix component(std::array<int, 2> players, double variety, const Matrix& coupling) {
+    const auto curved = [&](int size) {
+      Matrix block = symmetric_part(random_.normal_matrix(size, size));
+      block = (variety / spectral_norm(block) * random_.uniform(0.5, 1)) * block;
+      block.shift_diagonal(1);
+      return block;
+    };
+    const Matrix a = curved(players[0]);
+    const Matrix c = curved(players[1]);
+    return min_max_matrix(a,
+                          coupling + (0.5 * variety / std::sqrt(players[0])) *
+                                         random_.normal_matrix(players[0], players[1]),
+                          c);
+  }
+
+  SamplingSpec sampling(int n, bool equal) {
+    SamplingSpec spec{options_.sampling, options_.batch};
+    Vector odds(n, 1);
+    // Weights multiply over a batch, so a large batch gets milder odds.
+    for (int i = 0; i < n && !equal; ++i)
+      odds[i] = std::exp((i % 2 == 0 ? 1 : -1) * random_.uniform(0.2, 0.5) / options_.batch);
+    const Vector shares = scaled(1 / (n * mean(odds)), odds);
+    if (spec.kind == "iid") spec.probabilities = shares;
+    // ISWOR takes a fixed step only if its one component all but surely joins.
+    for (int i = 0; i < n && spec.kind == "iswor"; ++i)
+      spec.probabilities.push_back(equal ? 1 - 0x1p-42 : odds[i] / (1 + odds[i]));
+    if (spec.kind == "table") {
+      spec.table.push_back({{}, 0.25, 1});
+      for (int i = 0; i < n; ++i) {
+        spec.table[0].subset.push_back(i);
+        spec.table.push_back({{i}, 0.75 * shares[i], 1 / (n * shares[i])});
+      }
+    }
+    return spec;
+  }
+
+  GameCase build(const Probe& probe, bool equal, bool centred) {
+    const int d = probe.players[0] + probe.players[1];
+    const bool same_sample = options_.method == Method::same_sample;
+    Matrix coupling = random_.normal_matrix(probe.players[0], probe.players[1]);
+    coupling = (0.7 / spectral_norm(coupling)) * coupling;
+    const Vector shared =
+        scaled(centred ? 0 : probe.scale * probe.length, random_.normal_vector(d));
+    GameData data;
+    for (int i = 0; i < probe.size; ++i) {
+      // Unequal L_i tell importance from uniform sampling; for I-SEG they would only shrink the
+      // step.
+      const double size = equal || !same_sample ? 1 : std::array{1.0, 2.2, 0.6}[i % 3];
+      const Matrix matrix = (probe.scale * size) * component(probe.players,
+                                                             equal         ? 0.1
+                                                             : same_sample ? 0.4
+                                                                           : 0.2,
+                                                             coupling);
+      data.matrices.push_back(equal && i > 0 ? data.matrices[0] : matrix);
+      Vector noise = random_.normal_vector(d);
+      noise = scaled(
+          (i % 2 == 0 ? 1 : -1) * random_.uniform(1, 2) / std::copysign(norm(noise), noise[0]),
+          noise);
+      data.offsets.push_back(plus_scaled(shared, equal ? 0 : probe.scale * probe.length, noise));
+    }
+    GameCase input{std::make_shared<Game>(data), {}, options_.method, sampling(probe.size, equal)};
+    const Vector direction = random_.normal_vector(d);
+    input.x0 = plus_scaled(input.game->solution(), 2 * probe.length / norm(direction), direction);
+    input.schedule = options_.schedule;
+    // Steps other than the defaults show a solver that ignores them. The corollaries fix alpha.
+    input.gamma = Setup(input).gamma() * random_.uniform(0.8, 1);
+    input.alpha =
+        options_.schedule == StepRule::constant && requests_.size() % 3 == 1 ? 0.15 : 0.25;
+    return input;
+  }
+
+  void add(GameCase input, const Probe& probe, Steps steps, Steps runs) {
+    input.steps = steps;
+    requests_.push_back(request_for(input, probe.players,
+                                    static_cast<int>(std::clamp<Steps>(runs, 1, 1'000'000)),
+                                    random_.below(1 << 30)));
+  }
+
+  void add_fixed_runs() {
+    const int n = options_.sampling == "iswor" ? 1 : least_size();
+    const std::array<std::pair<Probe, Steps>, 7> brief{{{{n, {1, 1}}, 1},
+                                                        {{n, {2, 2}}, 1},
+                                                        {{n, {1, 2}}, 2},
+                                                        {{n, {3, 2}, 1e-3, 1e-3}, 3},
+                                                        {{n, {2, 1}, 1e3, 1e3}, 4},
+                                                        {{n, {1, 1}, 1e-3, 1e3}, 5},
+                                                        {{n, {6, 6}, 1e3, 1e-3}, 9}}};
+    for (const auto& [probe, steps] : brief) add(build(probe, true, false), probe, steps, 2);
+
+    // With x* = 0 a float keeps its digits as the error falls. The lengths lie on both sides of
+    // 1 / rho-tilde, where the schedule starts to decrease, and are odd and even.
+    const Probe probe{n, {2, 2}};
+    GameCase input = build(probe, true, true);
+    const double threshold = 1 / Setup(input).rho_tilde();
+    const auto above = static_cast<Steps>(1.02 * threshold) + 1;
+    for (const Steps steps :
+         {static_cast<Steps>(0.98 * threshold), above, above + 1, 2 * above + 1})
+      add(input, probe, steps, steps == above ? 2 : 1);
+    *input.gamma *= threshold / 1800;
+    add(input, probe, 2500, 1);
+    add(build(probe, true, false), probe, 300, 1);
+  }
+
+  double branches(int n) {
+    const double outcomes = make_sampling(sampling(n, true), Vector(n, 1))->support_size();
+    return options_.method == Method::same_sample ? outcomes : outcomes * outcomes;
+  }
+
+  /// `steps` = 0 asks for enough to make a decreasing schedule decrease.
+  void add_random(Probe probe, Steps steps, double share, bool listed) {
+    probe.size = std::min(probe.size + least_size() - 2, draws_subsets() ? 7 : 400);
+    const auto too_many = [&] {
+      return listed ? std::pow(branches(probe.size), steps) > most_listed_paths
+                    : branches(probe.size) > 40;
+    };
+    while (probe.size > least_size() && too_many()) --probe.size;
+    while (listed && steps > 1 && too_many()) --steps;
+    const GameCase input = build(probe, false, false);
+    const auto allowed = static_cast<Steps>(share * static_cast<double>(remaining_));
+    if (steps == 0)
+      steps = std::min(allowed / 8,
+                       static_cast<Steps>(std::max(150.0, 1.3 / Setup(input).rho_tilde())));
+    add(input, probe, steps, allowed / steps);
+  }
+
+  const AuditOptions& options_;
+  Random random_;
+  Steps remaining_ = options_.budget;
+  std::vector<AuditRequest> requests_;
+};
+
+}  // namespace
+
+std::vector<AuditRequest> plan_requests(const AuditOptions& options) {
+  if (options.batch < 1 || options.batch > 64)
+    throw InputError("batch", "the audit takes batches from 1 to 64");
+  if (options.budget < 20'000 || options.budget > 100'000'000)
+    throw InputError("budget", "must be from 20000 to 100000000 solver steps");
+  if (options.schedule != StepRule::constant && options.schedule != StepRule::decreasing) {
+    throw InputError("schedule", "the audit takes constant or decreasing");
+  }
+  return Planner(options).plan();
+}
+
+}  // namespace segcheck

@@ -1,0 +1,80 @@
+#include <segcheck/certify/rational.h>
+
+#include <segcheck/error.h>
+
+#include <cctype>
+#include <cmath>
+#include <optional>
+
+namespace segcheck {
+namespace {
+
+using BigInteger = boost::multiprecision::cpp_int;
+
+std::optional<Rational> parse_decimal(std::string_view text) {
+  const auto take_sign = [&text] {
+    const bool negative = text.starts_with('-');
+    if (negative || text.starts_with('+')) text.remove_prefix(1);
+    return negative ? -1 : 1;
+  };
+  const auto take_digits = [&text](BigInteger& value) {
+    int taken = 0;
+    for (; !text.empty() && std::isdigit(static_cast<unsigned char>(text[0])) != 0;
+         text.remove_prefix(1), ++taken)
+      value = value * 10 + (text[0] - '0');
+    return taken;
+  };
+  const int sign = take_sign();
+  BigInteger digits = 0;
+  const int whole = take_digits(digits);
+  int decimals = 0;
+  if (text.starts_with('.')) {
+    text.remove_prefix(1);
+    decimals = take_digits(digits);
+  }
+  int exponent = -decimals;
+  if (text.starts_with('e') || text.starts_with('E')) {
+    text.remove_prefix(1);
+    const int exponent_sign = take_sign();
+    BigInteger stated = 0;
+    if (take_digits(stated) == 0 || stated > 100) return std::nullopt;
+    exponent += exponent_sign * stated.convert_to<int>();
+  }
+  if (whole + decimals == 0 || !text.empty()) return std::nullopt;
+  const Rational power(BigInteger(pow(BigInteger(10), std::abs(exponent))));
+  return sign * (exponent < 0 ? Rational(digits) / power : Rational(digits) * power);
+}
+
+}  // namespace
+
+Rational parse_rational(const std::string& text, const std::string& place) {
+  if (text.size() > 2000) throw InputError(place, "a number may have at most 2000 characters");
+  const auto slash = text.find('/');
+  const auto top = parse_decimal(std::string_view(text).substr(0, slash));
+  const auto bottom = slash == std::string::npos
+                          ? Rational(1)
+                          : parse_decimal(std::string_view(text).substr(slash + 1));
+  if (!top || !bottom || *bottom == 0)
+    throw InputError(place, "\"" + text + "\" is not a decimal or a fraction such as 0.25 or 1/6");
+  return *top / *bottom;
+}
+
+Rational rational_near(double value) {
+  return Rational(std::round(std::ldexp(value, 48))) / Rational(std::int64_t{1} << 48);
+}
+
+// Symmetric elimination. A zero pivot is allowed only with a zero row.
+bool is_positive_semidefinite(RationalMatrix a) {
+  for (int p = 0; p < a.rows(); ++p) {
+    if (a(p, p) < 0) return false;
+    for (int i = p + 1; i < a.rows(); ++i) {
+      if (a(i, p) == 0) continue;
+      if (a(p, p) == 0) return false;
+      const Rational factor = a(i, p) / a(p, p);
+      for (int j = p + 1; j <= i; ++j) a(i, j) -= factor * a(j, p);
+    }
+  }
+  return true;
+}
+
+}  // namespace segcheck

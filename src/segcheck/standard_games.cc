@@ -1,0 +1,54 @@
+#include <segcheck/standard_games.h>
+
+#include <segcheck/linear_algebra.h>
+#include <segcheck/parallel.h>
+
+namespace segcheck {
+namespace {
+
+Matrix with_spectrum(int d, double low, double high, bool reach_ends, Random& random) {
+  const Matrix rotation = orthogonal_factor(random.normal_matrix(d, d));
+  Matrix diagonal(d, d);
+  for (int i = 0; i < d; ++i) diagonal(i, i) = random.uniform(low, high);
+  if (reach_ends) {
+    diagonal(0, 0) = low;
+    diagonal(d - 1, d - 1) = high;
+  }
+  return symmetric_part(rotation * diagonal * rotation.transposed());
+}
+
+}  // namespace
+
+GameData quadratic_game(const QuadraticGameOptions& options) {
+  const int n = options.components;
+  const int d = options.dimension;
+  require_game_size(n, std::int64_t{2} * d);
+  GameData data{std::vector<Matrix>(n), std::vector<Vector>(n)};
+  parallel_for(n, [&](int i) {
+    Random random(derive_seed(options.seed, "quadratic game"), i);
+    Matrix a = with_spectrum(d, 0.1, 1, i == n - 1, random);
+    const Matrix b = with_spectrum(d, 0, 1, i == n - 1, random);
+    const Matrix c = with_spectrum(d, 0.1, 1, i == n - 1, random);
+    if (i == 0 && options.special_curvature) a = *options.special_curvature * Matrix::identity(d);
+    data.matrices[i] = min_max_matrix(a, b, c);
+    data.offsets[i] = scaled(1 / std::sqrt(100.0 * d), random.normal_vector(2 * d));
+  });
+  return data;
+}
+
+GameData ridge_game(const Matrix& features, const Vector& targets, double ridge) {
+  const int n = features.rows();
+  const int p = features.cols();
+  require_game_size(n, std::int64_t{n} + p);
+  GameData data;
+  for (int i = 0; i < n; ++i) {
+    Matrix coupling(p, n);
+    for (int j = 0; j < p; ++j) coupling(j, i) = std::sqrt(n) * features(i, j);
+    data.matrices.push_back(
+        min_max_matrix(ridge * Matrix::identity(p), coupling, Matrix::identity(n)));
+    data.offsets.emplace_back(n + p).at(p + i) = std::sqrt(n) * targets[i];
+  }
+  return data;
+}
+
+}  // namespace segcheck

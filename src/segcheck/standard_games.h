@@ -1,0 +1,26 @@
+// The paper's quadratic game, and ridge regression as a saddle problem.
+#pragma once
+
+#include <segcheck/game.h>
+
+namespace segcheck {
+
+struct QuadraticGameOptions {
+  int components = 100;
+  /// Of each player.
+  int dimension = 100;
+  /// If set, the first component's A is this multiple of I.
+  std::optional<double> special_curvature{};
+  Seed seed = 1;
+};
+
+/// Appendix A.1: A_i and C_i have spectra in [0.1, 1], B_i in [0, 1], and the biases have variance
+/// 1 / (100 d).
+GameData quadratic_game(const QuadraticGameOptions& options);
+
+/// min over w of mean (a_i'w - t_i)^2 / 2 + ridge |w|^2 / 2, with one component for each row:
+///   min_w max_y mean [ridge |w|^2 / 2 + n^(1/2) y_i (a_i'w - t_i) - |y|^2 / 2].
+/// The first coordinates of the solution are the ridge estimate.
+GameData ridge_game(const Matrix& features, const Vector& targets, double ridge);
+
+}  // namespace segcheck
