@@ -1,0 +1,31 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(archives REQUIRED IMPORTED_TARGET libzip)
+find_library(MATIO_LIBRARY matio REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS */*.cc)
+add_library(segcheck_app STATIC ${sources})
+segcheck_set_options(segcheck_app)
+target_include_directories(segcheck_app PUBLIC .)
+target_compile_definitions(segcheck_app PUBLIC SEGCHECK_VERSION="${PROJECT_VERSION}")
+target_link_libraries(segcheck_app PUBLIC segcheck nlohmann_json::nlohmann_json
+                                   PRIVATE PkgConfig::archives ${MATIO_LIBRARY})
+# Nearly every file here includes the JSON header, which then compiles once for many.
+set_target_properties(segcheck_app PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
+
+if(SEGCHECK_WITH_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(SEGCHECK_WITH_MPI AND MPI_FOUND)
+  target_link_libraries(segcheck_app PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(segcheck_app PRIVATE SEGCHECK_HAS_MPI)
+  set(SEGCHECK_HAS_MPI ON PARENT_SCOPE)
+endif()
+
+add_executable(segcheck_program main.cc)
+segcheck_set_options(segcheck_program)
+target_link_libraries(segcheck_program PRIVATE segcheck_app CLI11::CLI11)
+set_target_properties(segcheck_program PROPERTIES
+  OUTPUT_NAME segcheck RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

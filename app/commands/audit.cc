@@ -1,0 +1,147 @@
+#include "commands/commands.h"
+
+#include "input/case_reader.h"
+#include "output/escape.h"
+#include "output/files.h"
+#include "output/junit.h"
+#include "output/progress.h"
+#include "output/to_json.h"
+#include "protocol/answer.h"
+#include "protocol/child.h"
+
+#include <fmt/core.h>
+
+namespace segcheck::app {
+namespace {
+
+/// The solver starts with the first request, so that bad flags are refused before it runs.
+class OutsideSolver {
+ public:
+  explicit OutsideSolver(const AuditFlags& flags)
+      : flags_(flags),
+        progress_("audit", static_cast<int>(flags.budget / 1000), flags.replay.empty()) {}
+
+  Iterates answer(const AuditRequest& request) {
+    if (!child_) child_.emplace(flags_.command);
+    ++requests_;
+    // Time to start an interpreter, and for a solver ten times slower than autograd.
+    const double seconds = flags_.timeout.value_or(
+        30 + static_cast<double>(request.steps) * request.runs * request.sampling.batch / 100);
+    const std::size_t most_bytes = (1U << 20) + 100 * request.x0.size() * request.runs;
+    Iterates iterates =
+        parse_answer(child_->exchange(compact(request_json(request)), seconds, most_bytes));
+    for (Steps thousands = 0; thousands < (request.steps * request.runs + 999) / 1000; ++thousands)
+      progress_.advance();
+    return iterates;
+  }
+
+  [[noreturn]] void blame(const InputError& error) {
+    if (!child_) throw error;
+    const std::string tail = trimmed(child_->error_tail());
+    throw InputError("", fmt::format("the solver broke the protocol on request {}: {}\n{}",
+                                     requests_, error.what(),
+                                     tail.empty() ? "Its standard error was empty."
+                                                  : "The end of its standard error:\n" + tail));
+  }
+
+ private:
+  const AuditFlags& flags_;
+  Progress progress_;
+  std::optional<Child> child_;
+  int requests_ = 0;
+};
+
+Json audit_json(const AuditReport& report) {
+  Json json{{"format", current_format},
+            {"verdict", report.passed() ? "passed" : "failed"},
+            {"requests", report.requests},
+            {"solver_steps", report.solver_steps},
+            {"false_alarm_probability", false_alarm_probability},
+            {"checks", Json::object()},
+            {"cause", or_null(report.cause)}};
+  for (const std::string& check : report.checks_run)
+    json["checks"][check] = report.failed(check) ? "failed" : "passed";
+  if (report.passed()) return json;
+  const auto& [request, finding] = report.failures.front();
+  json["failure"] = {{"check", finding.check},
+                     {"message", finding.message},
+                     {"expected", finding.expected},
+                     {"received", finding.received},
+                     {"request", request_json(request)}};
+  return json;
+}
+
+std::string audit_junit(const AuditReport& report, const std::string& command) {
+  std::vector<TestOutcome> tests;
+  for (const std::string& check : report.checks_run) {
+    const auto failure =
+        std::find_if(report.failures.begin(), report.failures.end(),
+                     [&](const AuditFailure& f) { return f.finding.check == check; });
+    const bool passed = failure == report.failures.end();
+    tests.push_back(
+        {check,
+         passed ? "" : failure->finding.message + (report.cause ? "; cause: " + *report.cause : ""),
+         passed ? "" : command + "\n" + report.explanation()});
+  }
+  return junit_xml("segcheck.audit", tests);
+}
+
+AuditReport question_solver(const AuditFlags& flags, std::optional<OutputFiles>& files) {
+  std::optional<AuditRequest> saved;
+  AuditOptions options;
+  if (flags.replay.empty()) {
+    if (flags.method.empty()) throw InputError("--method", "is required: s-seg or i-seg");
+    options = {method_named(flags.method, "--method"),
+               sampling_named(flags.sampling, "--sampling"),
+               flags.batch,
+               step_rule_named(flags.schedule, "--schedule"),
+               flags.seed,
+               flags.budget};
+  } else {
+    saved = in_file(flags.replay, [&] { return request_from_json(Node(read_json(flags.replay))); });
+  }
+  OutsideSolver solver(flags);
+  try {
+    const auto ask = [&](const AuditRequest& request) { return solver.answer(request); };
+    try {
+      return saved ? replay_audit(ask, *saved) : audit(ask, options);
+    } catch (const InputError& error) {
+      solver.blame(error);
+    }
+  } catch (const InputError& error) {
+    // A CI job must not go on showing an earlier run's pass.
+    if (files) {
+      files->add("junit.xml", junit_xml("segcheck.audit", {{"protocol", error.what(), "", true}}));
+      files->add("results.json", error_output(error.what()).json);
+      files->commit();
+    }
+    throw;
+  }
+}
+
+}  // namespace
+
+CommandOutput run_audit(const AuditFlags& flags) {
+  std::optional<OutputFiles> files;
+  if (!flags.out.empty()) files.emplace(flags.out);
+  const AuditReport report = question_solver(flags, files);
+  Json json = audit_json(report);
+  std::string text = report.explanation();
+  if (!report.passed() && flags.replay.empty()) {
+    if (!files) files.emplace("reports/latest/audit");
+    files->add("failing-request.json", pretty(json["failure"]["request"]));
+    const std::string saved = (files->folder() / "failing-request.json").string();
+    std::vector<std::string> command{"segcheck", "audit", "--replay", saved, "--"};
+    command.insert(command.end(), flags.command.begin(), flags.command.end());
+    json["failure"].update({{"file", saved}, {"replay", shell_command(command)}});
+    text += "replay: " + printable(shell_command(command)) + "\n";
+  }
+  if (files) {
+    files->add("junit.xml", audit_junit(report, shell_command(flags.command)));
+    files->add("results.json", pretty(json));
+    files->commit();
+  }
+  return {report.passed() ? Exit::as_expected : Exit::failed, text, pretty(json)};
+}
+
+}  // namespace segcheck::app

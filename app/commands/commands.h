@@ -1,0 +1,106 @@
+// The commands, each taking its flags as a struct.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace segcheck::app {
+
+enum class Exit { as_expected = 0, failed = 1, bad_input = 2, undecided = 3 };
+
+/// What a command has to say, for a person and for --json.
+struct CommandOutput {
+  Exit exit = Exit::as_expected;
+  std::string text{};
+  std::string json{};
+};
+
+struct CampaignFlags {
+  std::uint64_t seed = 1;
+  int cases = 320;
+  int search = 6000;
+  std::string out;
+};
+
+struct VerifyFlags {
+  CampaignFlags campaign{.out = "reports/latest"};
+  std::vector<std::string> claims;
+  std::string baseline;
+  bool baseline_only = false;
+  std::string write_baseline;
+  bool withhold_stored = false;
+  double bound_scale = 1;
+};
+
+struct CheckFlags {
+  std::string file;
+  std::string engine;
+  int runs = 1024;
+  std::uint64_t seed = 1;
+  std::string out;
+  std::vector<std::string> claims;
+  double bound_scale = 1;
+  std::optional<double> target_error;
+  /// Values for the case, by JSON pointer.
+  std::map<std::string, std::string> overrides;
+  std::map<std::string, std::vector<double>> list_overrides;
+};
+
+struct ClaimsFlags {
+  std::vector<std::string> claims;
+  bool markdown = false;
+};
+
+struct AuditFlags {
+  std::string method;
+  std::string sampling = "uniform";
+  int batch = 1;
+  std::string schedule = "constant";
+  std::uint64_t seed = 1;
+  std::int64_t budget = 100'000;
+  std::optional<double> timeout;
+  std::string out;
+  std::string replay;
+  std::vector<std::string> command;
+};
+
+struct ReproduceFlags {
+  std::string name;
+  std::string out = "reports/latest/reproduce";
+  std::uint64_t seed = 1;
+  int runs = 1024;
+  int components = 100;
+  int dimension = 100;
+};
+
+struct FalsifyFlags {
+  std::string file;
+  CampaignFlags campaign{.cases = 600, .search = 20000, .out = "reports/latest/falsify"};
+};
+
+struct CertifyFlags {
+  std::string method;
+  std::string mu;
+  std::string gamma;
+  std::string alpha = "0.25";
+  std::string delta = "0";
+  int batch = 1;
+  std::string out = "reports/latest/certify";
+  std::vector<std::string> recheck;
+};
+
+CommandOutput run_verify(const VerifyFlags& flags);
+CommandOutput run_check(const CheckFlags& flags);
+CommandOutput run_claims_list(const ClaimsFlags& flags);
+CommandOutput run_audit(const AuditFlags& flags);
+CommandOutput run_reproduce(const ReproduceFlags& flags);
+CommandOutput run_falsify(const FalsifyFlags& flags);
+CommandOutput run_certify(const CertifyFlags& flags);
+
+/// An error as a command's output: the message belongs on standard error.
+CommandOutput error_output(const std::string& message);
+
+}  // namespace segcheck::app

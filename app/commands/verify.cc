@@ -1,0 +1,110 @@
+#include "commands/commands.h"
+
+#include "output/escape.h"
+#include "output/files.h"
+#include "output/plot.h"
+#include "verify/baseline.h"
+#include "verify/reports.h"
+#include "verify/results.h"
+
+#include <fmt/core.h>
+
+#include <chrono>
+#include <iostream>
+
+namespace segcheck::app {
+namespace {
+
+Exit exit_of(const Json& results) {
+  bool failed = results.contains("baseline") && !results["baseline"]["differences"].empty();
+  bool doubtful = false;
+  for (const Json& claim : results["claims"]) {
+    failed = failed || !failure_of(claim).empty();
+    doubtful = doubtful || !doubt_of(claim).empty();
+  }
+  return failed ? Exit::failed : doubtful ? Exit::undecided : Exit::as_expected;
+}
+
+void add_dossiers(const std::vector<Json>& dossiers, Json& results) {
+  for (const std::string& name : case_class_names()) results["classes"][name] = 0;
+  for (const Json& dossier : dossiers) {
+    results["claims"].push_back(dossier["summary"]);
+    for (const auto& item : dossier["summary"]["classes"].items()) {
+      results["classes"][item.key()] =
+          results["classes"][item.key()].get<int>() + item.value().get<int>();
+    }
+  }
+}
+
+void write_reports(const Json& results, const std::vector<Json>& dossiers, OutputFiles& files) {
+  for (const Json& dossier : dossiers) {
+    for (const auto& item : dossier["files"].items()) files.add(item.key(), pretty(item.value()));
+    if (dossier.contains("figure"))
+      files.add(dossier["summary"]["curve"].get<std::string>(),
+                figure_csv(figure_from_json(dossier["figure"])));
+  }
+  files.add("report.html", verify_html(results, dossiers));
+  files.add("report.md", verify_markdown(results));
+  files.add("junit.xml", verify_junit(results));
+  files.add("results.json", pretty(results));
+  files.commit();
+}
+
+}  // namespace
+
+CommandOutput run_verify(const VerifyFlags& flags) {
+  const auto started = std::chrono::steady_clock::now();
+  const CampaignOptions options{flags.campaign.cases, flags.campaign.seed, flags.campaign.search,
+                                flags.bound_scale, !flags.withhold_stored};
+  const std::vector<const Claim*> chosen = select_claims(flags.claims);
+  const Cluster cluster;
+  Json results{{"format", current_format},
+               {"version", SEGCHECK_VERSION},
+               {"outcome", ""},
+               {"seed", options.seed},
+               {"cases", options.cases},
+               {"search", options.search},
+               {"bound_scale", options.bound_scale},
+               {"false_alarm_probability", false_alarm_probability},
+               {"claims", Json::array()}};
+  if (!flags.baseline.empty()) {
+    const BaselineReplay replay = in_file(flags.baseline, [&] {
+      return replay_baseline(Node(read_json(flags.baseline)), flags.claims, flags.bound_scale);
+    });
+    results["baseline"] = {{"cases", replay.cases}, {"differences", replay.differences}};
+  }
+
+  OutputFiles files(flags.campaign.out);
+  Journal journal(files.folder(),
+                  fmt::format("{} {} {} {} {}", options.seed, options.cases, options.search,
+                              options.bound_scale, options.use_stored));
+  const std::vector<Json> dossiers =
+      flags.baseline_only ? std::vector<Json>() : run_claims(chosen, options, cluster, journal);
+  if (!cluster.is_first()) return {};
+  if (journal.reused() > 0)
+    std::cerr << fmt::format("resumed: {} finished pieces were reused\n", journal.reused());
+
+  add_dossiers(dossiers, results);
+  const Exit exit = exit_of(results);
+  results["outcome"] = exit == Exit::as_expected ? "as expected"
+                       : exit == Exit::failed    ? "failed"
+                                                 : "undecided";
+  results["seconds"] =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - started).count();
+  write_reports(results, dossiers, files);
+  if (!flags.baseline_only) journal.discard();
+
+  std::string text = verify_text(results) +
+                     "Report: " + printable((files.folder() / "report.html").string()) + "\n";
+  if (!flags.write_baseline.empty()) {
+    // A baseline made from a failing run would bless the failure.
+    const bool sound = exit_of({{"claims", results["claims"]}}) == Exit::as_expected;
+    if (sound) write_file(flags.write_baseline, baseline_text(dossiers));
+    text += (sound ? "Baseline written: "
+                   : "Baseline not written, since the claims are not as expected: ") +
+            printable(flags.write_baseline) + "\n";
+  }
+  return {exit, text, pretty(results)};
+}
+
+}  // namespace segcheck::app

@@ -1,0 +1,172 @@
+#include "input/arrays.h"
+
+#include <segcheck/limits.h>
+#include <segcheck/linear_algebra.h>
+#include <segcheck/spelling.h>
+
+#include <fmt/format.h>
+
+namespace segcheck::app {
+namespace {
+
+using Extents = std::vector<std::int64_t>;
+
+/// MATLAB drops trailing axes of length one and adds others to vectors, so they carry no meaning.
+Extents squeezed(Extents shape) {
+  std::erase(shape, 1);
+  return shape;
+}
+
+class Stacks {
+ public:
+  Stacks(const ArrayFile& file, const std::string& lead, ComponentAxis axis) : file_(file) {
+    const Extents& shape = array(lead).shape;
+    const Extents kept = squeezed(shape);
+    const bool fits_first = kept.size() == 3 && kept[1] == kept[2];
+    const bool fits_last = kept.size() == 3 && kept[0] == kept[1];
+    if (kept.size() > 3 || (kept.size() == 3 && !fits_first && !fits_last) ||
+        (kept.size() == 2 && kept[0] != kept[1])) {
+      throw InputError(
+          lead, fmt::format("has shape ({}); expected n square matrices, (n, d, d) or (d, d, n)",
+                            fmt::join(shape, ", ")));
+    }
+    if (axis == ComponentAxis::detect && fits_first && fits_last && !file.components_first) {
+      throw InputError(lead,
+                       "all three axes have one length, so it is ambiguous which counts the "
+                       "components; give --component-axis first or last");
+    }
+    last_ =
+        axis == ComponentAxis::last || (axis == ComponentAxis::detect && fits_last && !fits_first);
+    size_ = kept.size() == 3 ? kept[last_ ? 2 : 0] : kept.size() == 1 ? kept[0] : 1;
+  }
+
+  int size() const { return static_cast<int>(size_); }
+
+  int side_of(const std::string& name) const {
+    const auto side = std::llround(
+        std::sqrt(static_cast<double>(array(name).values.size()) / static_cast<double>(size_)));
+    require_game_size(size_, side);
+    return static_cast<int>(side);
+  }
+
+  std::vector<Matrix> matrices(const std::string& name, int rows, int cols) const {
+    const Array& source = array(name);
+    const Extents first{size_, rows, cols};
+    const Extents last{rows, cols, size_};
+    const auto fits = [&](const Extents& shape) {
+      return squeezed(shape) == squeezed(source.shape);
+    };
+    // Vectors may lie either way, as long as their shape leaves no doubt.
+    const bool is_last = fits(last_ ? last : first) ? last_ : !last_;
+    const Extents& shape = is_last ? last : first;
+    if (!fits(shape) || (is_last != last_ && cols > 1 && rows > 1)) {
+      throw InputError(name,
+                       fmt::format("has shape ({}), expected ({})", fmt::join(source.shape, ", "),
+                                   fmt::join(squeezed(last_ ? last : first), ", ")));
+    }
+    std::vector<Matrix> result(size_, Matrix(rows, cols));
+    for (int c = 0; c < size_; ++c) {
+      for (int i = 0; i < rows; ++i) {
+        for (int j = 0; j < cols; ++j) {
+          const auto at = is_last ? std::array{i, j, c} : std::array{c, i, j};
+          const double value =
+              source.values[source.fortran_order ? at[0] + shape[0] * (at[1] + shape[1] * at[2])
+                                                 : at[2] + shape[2] * (at[1] + shape[1] * at[0])];
+          if (!std::isfinite(value))
+            throw InputError(name, fmt::format("component {}, row {}, column {} (from 0) is {}", c,
+                                               i, j, std::isnan(value) ? "NaN" : "infinite"));
+          result[c](i, j) = value;
+        }
+      }
+    }
+    return result;
+  }
+
+ private:
+  const Array& array(const std::string& name) const {
+    const auto found = file_.arrays.find(name);
+    if (found != file_.arrays.end()) return found->second;
+    const std::string hint =
+        file_.all_names.empty()
+            ? ""
+            : fmt::format("; the nearest name is \"{}\"", nearest_word(name, file_.all_names));
+    throw InputError("", fmt::format("there is no array \"{}\" among [{}]{}. A game needs matrices "
+                                     "and offsets, or A, B, C, a and c",
+                                     name, fmt::join(file_.all_names, ", "), hint));
+  }
+
+  const ArrayFile& file_;
+  std::int64_t size_ = 1;
+  bool last_ = false;
+};
+
+Matrix checked_symmetric(const Matrix& matrix, const char* name, int component) {
+  // The game's value depends on the symmetric part alone, but the operator would not.
+  if (norm((matrix - matrix.transposed()).entries()) > 1e-5 * norm(matrix.entries())) {
+    throw InputError(name, fmt::format("component {} is not symmetric; save its symmetric part, or "
+                                       "give the operator as matrices and offsets",
+                                       component));
+  }
+  return matrix;
+}
+
+}  // namespace
+
+const std::vector<std::string>& game_array_names() {
+  static const std::vector<std::string> names{"matrices", "offsets", "A", "B", "C", "a", "c", "x0"};
+  return names;
+}
+
+std::int64_t checked_elements(const std::vector<std::int64_t>& shape) {
+  std::int64_t elements = 1;
+  for (const std::int64_t extent : shape) {
+    if (extent < 1) throw InputError("", "is empty");
+    if (extent > limits::entries / elements) {
+      throw InputError("", fmt::format("its shape ({}) exceeds the limit of {} numbers",
+                                       fmt::join(shape, ", "), limits::entries));
+    }
+    if (extent > std::max(limits::components, limits::dimension)) {
+      throw InputError("", fmt::format("an axis of length {} exceeds the limit of {} components",
+                                       extent, limits::components));
+    }
+    elements *= extent;
+  }
+  if (std::count_if(shape.begin(), shape.end(),
+                    [](std::int64_t extent) { return extent > limits::dimension; }) > 1) {
+    throw InputError("", fmt::format("its shape ({}) exceeds the limit of dimension {}",
+                                     fmt::join(shape, ", "), limits::dimension));
+  }
+  return elements;
+}
+
+GameData game_from_arrays(const ArrayFile& file, ComponentAxis axis) {
+  const bool min_max = file.arrays.contains("A");
+  if (min_max && file.arrays.contains("matrices"))
+    throw InputError("",
+                     "it holds both \"matrices\" and \"A\", so the game is ambiguous; keep one");
+  const Stacks stacks(file, min_max ? "A" : "matrices", axis);
+  const int d = stacks.side_of(min_max ? "A" : "matrices");
+  GameData data;
+  if (!min_max) {
+    data.matrices = stacks.matrices("matrices", d, d);
+    for (const Matrix& offset : stacks.matrices("offsets", d, 1))
+      data.offsets.push_back(offset.entries());
+    return data;
+  }
+  const int p = stacks.side_of("C");
+  require_game_size(stacks.size(), d + p);
+  const auto a = stacks.matrices("A", d, d);
+  const auto b = stacks.matrices("B", d, p);
+  const auto c = stacks.matrices("C", p, p);
+  const auto first_bias = stacks.matrices("a", d, 1);
+  const auto second_bias = stacks.matrices("c", p, 1);
+  for (int i = 0; i < stacks.size(); ++i) {
+    data.matrices.push_back(
+        min_max_matrix(checked_symmetric(a[i], "A", i), b[i], checked_symmetric(c[i], "C", i)));
+    Vector& offset = data.offsets.emplace_back(first_bias[i].entries());
+    offset.insert(offset.end(), second_bias[i].entries().begin(), second_bias[i].entries().end());
+  }
+  return data;
+}
+
+}  // namespace segcheck::app

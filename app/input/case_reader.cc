@@ -1,0 +1,201 @@
+#include "input/case_reader.h"
+
+#include "input/game_reader.h"
+
+#include <segcheck/limits.h>
+#include <segcheck/linear_algebra.h>
+
+#include <fmt/core.h>
+
+namespace segcheck::app {
+namespace {
+
+SamplingSpec sampling_from(const Node& node) {
+  if (node.json().is_string()) return {sampling_named(node.text(), node.place())};
+  node.with_keys({"kind", "batch", "probabilities", "table"});
+  SamplingSpec spec;
+  if (const auto kind = node.find("kind")) spec.kind = sampling_named(kind->text(), kind->place());
+  if (const auto batch = node.find("batch"))
+    spec.batch = static_cast<int>(batch->integer(1, limits::batch));
+  if (const auto probabilities = node.find("probabilities"))
+    spec.probabilities = probabilities->vector();
+  for (const Node& row : node.find("table") ? node["table"].items() : std::vector<Node>()) {
+    row.with_keys({"subset", "probability", "weight"});
+    spec.table.push_back(
+        {{}, row["probability"].number(), row.optional_number("weight").value_or(1)});
+    for (const Node& index : row["subset"].items())
+      spec.table.back().subset.push_back(static_cast<int>(index.integer(0, limits::components)));
+  }
+  return spec;
+}
+
+DeclaredConstants declared_from(const Node& node, int n) {
+  // An audit request also states rho_tilde, which always follows from the rest.
+  node.with_keys({"L_i", "mu_i", "L", "mu", "delta", "sigma2", "rho_tilde"});
+  const auto each = [&](const char* key) -> std::optional<Vector> {
+    const auto found = node.find(key);
+    if (!found) return std::nullopt;
+    return found->json().is_array() ? found->vector() : Vector(n, found->number());
+  };
+  return {each("L_i"),
+          each("mu_i"),
+          node.optional_number("L"),
+          node.optional_number("mu"),
+          node.optional_number("delta"),
+          node.optional_number("sigma2")};
+}
+
+GameCase game_case_from(const Node& root, const Path& folder) {
+  root.with_keys({"format", "note", "game", "x0", "method", "sampling", "gamma", "alpha",
+                  "schedule", "steps", "constants", "runs", "seed"});
+  LoadedGame loaded = game_from_json(root["game"], folder);
+  GameCase input{std::make_shared<Game>(std::move(loaded.data)), {}};
+  const bool has_defaults = root["game"].find("file").has_value();
+  if (root.find("x0") || !has_defaults) {
+    input.x0 = root["x0"].vector();
+  } else {
+    input.x0 = loaded.x0.value_or(
+        Vector(input.game->dimension(), norm(input.game->solution()) > 0 ? 0 : 1));
+  }
+  if (root.find("steps") || !has_defaults) input.steps = root["steps"].integer(0, limits::steps);
+  if (const auto method = root.find("method"))
+    input.method = method_named(method->text(), method->place());
+  if (const auto sampling = root.find("sampling")) input.sampling = sampling_from(*sampling);
+  if (const auto schedule = root.find("schedule"))
+    input.schedule = step_rule_named(schedule->text(), schedule->place());
+  if (const auto constants = root.find("constants"))
+    input.declared = declared_from(*constants, input.game->size());
+  input.gamma = root.optional_number("gamma");
+  input.alpha = root.optional_number("alpha");
+  return input;
+}
+
+double nonnegative(const Node& node) {
+  if (node.number() < 0) node.fail("must not be negative");
+  return node.number();
+}
+
+ChainCase chain_from(const Node& root) {
+  const Node node = root.with_keys({"format", "note", "chain", "steps"})["chain"];
+  node.with_keys({"points", "transitions", "G", "start", "A", "B", "C", "D1", "D2", "rho"});
+  const Matrix points = node["points"].matrix().transposed();
+  const int size = points.cols();
+  if (size > 100) node["points"].fail("a chain may have at most 100 points");
+  ChainCase chain{{},
+                  node["transitions"].matrix(),
+                  Vector(size),
+                  {nonnegative(node["A"]), nonnegative(node["B"]), nonnegative(node["C"]),
+                   nonnegative(node["D1"]), nonnegative(node["D2"]), nonnegative(node["rho"])},
+                  node.find("start") ? static_cast<int>(node["start"].integer(0, size - 1)) : 0,
+                  root["steps"].integer(1, 10'000)};
+  if (node.find("G")) chain.g = node["G"].vector();
+  if (count(chain.g) != size || smallest(chain.g) < 0)
+    node["G"].fail("needs one nonnegative number for each point");
+  if (chain.transitions.rows() != size || chain.transitions.cols() != size)
+    node["transitions"].fail(fmt::format("must be {0} by {0}", size));
+  for (int s = 0; s < size; ++s) {
+    chain.points.push_back(column_of(points, s));
+    const Vector row = column_of(chain.transitions.transposed(), s);
+    if (smallest(row) < 0 || std::abs(size * mean(row) - 1) > 1e-12)
+      node["transitions"].items()[s].fail("the probabilities must be nonnegative and sum to 1");
+  }
+  return chain;
+}
+
+RecursionCase recursion_from(const Node& root) {
+  const Node node = root.with_keys({"format", "note", "recursion", "steps"})["recursion"];
+  node.with_keys({"a", "c", "h", "r0"});
+  return {{nonnegative(node["a"]), nonnegative(node["c"]), nonnegative(node["h"])},
+          nonnegative(node["r0"]),
+          root["steps"].integer(0, 10'000'000)};
+}
+
+/// A flag replaces the choices that go with the one it changes.
+void apply_overrides(Json& json, const Json& overrides) {
+  if (overrides.contains("sampling") && json.contains("sampling")) {
+    Json& sampling = json["sampling"];
+    if (sampling.is_string()) sampling = {{"kind", sampling}};
+    const Json kind = overrides["sampling"].value("kind", Json());
+    if (sampling.is_object() && kind.is_string() &&
+        folded(kind.get<std::string>()) != folded(sampling.value("kind", Json("uniform")).dump())) {
+      sampling.erase("probabilities");
+      sampling.erase("table");
+    }
+  }
+  json.merge_patch(overrides);
+}
+
+}  // namespace
+
+Method method_named(const std::string& word, const std::string& place) {
+  return static_cast<Method>(choose(word, {"s-seg", "i-seg"}, place));
+}
+
+std::string sampling_named(const std::string& word, const std::string& place) {
+  return folded(word) == "bnice" ? "nice" : sampling_kinds()[choose(word, sampling_kinds(), place)];
+}
+
+StepRule step_rule_named(const std::string& word, const std::string& place) {
+  return static_cast<StepRule>(choose(word, step_rule_names(), place));
+}
+
+Case case_from_json(const Node& root, const Path& folder) {
+  root.require_known_format();
+  if (root.find("chain")) return chain_from(root);
+  if (root.find("recursion")) return recursion_from(root);
+  return game_case_from(root, folder);
+}
+
+Case read_case(const Path& path, const Json& overrides) {
+  Json json = is_game_format(path) ? Json() : in_file(path, [&] { return read_json(path); });
+  const bool bare_game = is_game_format(path) || (json.is_object() && json.contains("matrices"));
+  if (bare_game) json = {{"game", {{"file", path.string()}}}};
+  if (json.is_object()) apply_overrides(json, overrides);
+  try {
+    return case_from_json(Node(json), bare_game ? Path() : path.parent_path());
+  } catch (const InputError& error) {
+    if (std::string_view(error.what()).starts_with(path.string() + ": ")) throw;
+    throw InputError(path.string(), error.what());
+  }
+}
+
+AuditRequest request_from_json(const Node& root) {
+  root.require_known_format();
+  const GameCase input = game_case_from(root, {});
+  const std::vector<Node> players = root["game"]["players"].items();
+  if (players.size() != 2) root["game"]["players"].fail("expected the sizes of two players");
+  const auto size = [&](int i) {
+    return static_cast<int>(players[i].integer(0, limits::dimension));
+  };
+  return request_for(input, {size(0), size(1)},
+                     static_cast<int>(root["runs"].integer(1, limits::runs)),
+                     root["seed"].integer(0, INT32_MAX));
+}
+
+Conjecture conjecture_from_json(const Node& root) {
+  root.with_keys(
+          {"format", "note", "method", "sampling", "assume", "gamma", "alpha", "bound", "quantity"})
+      .require_known_format();
+  Conjecture conjecture;
+  const auto formula = [](const Node& node) {
+    return node.json().is_number() ? node.json().dump() : node.text();
+  };
+  conjecture.bound = formula(root["bound"]);
+  if (const auto assume = root.find("assume")) conjecture.assume = formula(*assume);
+  if (const auto gamma = root.find("gamma")) conjecture.gamma = formula(*gamma);
+  if (const auto alpha = root.find("alpha")) conjecture.alpha = formula(*alpha);
+  if (const auto method = root.find("method"))
+    conjecture.method = method_named(method->text(), method->place());
+  if (const auto quantity = root.find("quantity"))
+    conjecture.about_residual = quantity->choice({"error", "average-residual"}) == 1;
+  if (const auto sampling = root.find("sampling")) {
+    conjecture.sampling = sampling_from(*sampling);
+    if (!conjecture.sampling.probabilities.empty() || !conjecture.sampling.table.empty())
+      sampling->fail("probabilities and tables are generated with each game; give the kind alone");
+    if (conjecture.sampling.batch > 64)
+      (*sampling)["batch"].fail("a conjecture takes batches up to 64");
+  }
+  return conjecture;
+}
+
+}  // namespace segcheck::app

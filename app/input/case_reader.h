@@ -1,0 +1,25 @@
+// Cases, from JSON or from a game file with defaults for the rest. See docs/cases.md.
+#pragma once
+
+#include "input/json_reader.h"
+
+#include <segcheck/audit/audit.h>
+#include <segcheck/case.h>
+#include <segcheck/falsify/conjecture.h>
+
+namespace segcheck::app {
+
+/// `folder` is what a `game.file` is relative to.
+Case case_from_json(const Node& root, const Path& folder = {});
+
+/// A case, or a game in any format. `overrides` is a JSON merge patch with the flags' values.
+Case read_case(const Path& path, const Json& overrides = Json::object());
+
+AuditRequest request_from_json(const Node& root);
+Conjecture conjecture_from_json(const Node& root);
+
+Method method_named(const std::string& word, const std::string& place);
+std::string sampling_named(const std::string& word, const std::string& place);
+StepRule step_rule_named(const std::string& word, const std::string& place);
+
+}  // namespace segcheck::app

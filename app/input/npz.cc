@@ -1,0 +1,60 @@
+#include "input/arrays.h"
+
+#include <segcheck/limits.h>
+
+#include <fmt/core.h>
+#include <zip.h>
+
+#include <algorithm>
+
+namespace segcheck::app {
+namespace {
+
+Array read_member(zip_t* archive, const zip_stat_t& member) {
+  const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
+      zip_fopen_index(archive, member.index, 0), zip_fclose);
+  if (!file) throw InputError("", zip_strerror(archive));
+  const auto damaged = [&] {
+    return InputError("", std::string("is damaged or cut short: ") + zip_file_strerror(file.get()));
+  };
+  Array array = parse_npy(
+      [&](char* buffer, std::size_t size) {
+        if (zip_fread(file.get(), buffer, size) != static_cast<zip_int64_t>(size)) throw damaged();
+      },
+      static_cast<std::int64_t>(member.size));
+  // libzip tests the checksum when it reaches the end.
+  if (char extra = 0; zip_fread(file.get(), &extra, 1) != 0) throw damaged();
+  return array;
+}
+
+}  // namespace
+
+ArrayFile read_npz(const Path& path) {
+  require_readable(path);
+  const std::unique_ptr<zip_t, void (*)(zip_t*)> archive(
+      zip_open(path.c_str(), ZIP_RDONLY, nullptr), zip_discard);
+  if (!archive)
+    throw InputError("", "is not a .npz archive, or is cut short; write it with numpy.savez");
+  ArrayFile result;
+  zip_uint64_t room = limits::unpacked_bytes;
+  for (zip_int64_t index = 0; index < zip_get_num_entries(archive.get(), 0); ++index) {
+    zip_stat_t member;
+    if (zip_stat_index(archive.get(), index, 0, &member) != 0)
+      throw InputError("", zip_strerror(archive.get()));
+    std::string name = member.name;
+    if (name.ends_with(".npy")) name.resize(name.size() - 4);
+    if (result.all_names.size() < 20) result.all_names.push_back(name.substr(0, 60));
+    if (std::find(game_array_names().begin(), game_array_names().end(), name) ==
+        game_array_names().end())
+      continue;
+    if (member.size > room)
+      throw InputError(
+          name, fmt::format("unpacks to more than the limit of {} bytes", limits::unpacked_bytes));
+    room -= member.size;
+    if (result.arrays.contains(name)) throw InputError(name, "this name appears twice");
+    result.arrays[name] = in_file(name, [&] { return read_member(archive.get(), member); });
+  }
+  return result;
+}
+
+}  // namespace segcheck::app

@@ -1,0 +1,89 @@
+#include "input/table.h"
+
+#include <segcheck/spelling.h>
+#include <segcheck/standard_games.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace segcheck::app {
+namespace {
+
+/// pandas names unnamed columns 0, 1, 2, ...
+bool may_start_with_positions(const Table& table) {
+  const Vector& row = table.rows[0];
+  for (int j = 0; j < count(row); ++j) {
+    if (row[j] != j) return false;
+  }
+  return table.names.empty() && table.rows.size() > 1;
+}
+
+int target_column(const Table& table, const std::string& target) {
+  const int width = count(table.rows[0]);
+  for (const bool exactly : {true, false}) {
+    const auto matches = [&](const std::string& name) {
+      return exactly ? name == target : !folded(target).empty() && folded(name) == folded(target);
+    };
+    const auto found = std::count_if(table.names.begin(), table.names.end(), matches);
+    if (found > 1)
+      throw InputError("target",
+                       "several columns are named \"" + target + "\"; give its number, from 1");
+    if (found == 1)
+      return static_cast<int>(std::find_if(table.names.begin(), table.names.end(), matches) -
+                              table.names.begin());
+  }
+  if (const auto number = parse_number(target);
+      number && *number >= 1 && *number <= width && *number == std::floor(*number))
+    return static_cast<int>(*number) - 1;
+  throw InputError(
+      "target",
+      table.names.empty()
+          ? fmt::format("the table has no header, so give a column number from 1 to {}", width)
+          : fmt::format("there is no column \"{}\"; did you mean \"{}\"?", target,
+                        nearest_word(target, table.names)));
+}
+
+}  // namespace
+
+GameData game_from_stack(Table table) {
+  const int d = count(table.rows[0]) - 1;
+  if (d > 1 && count(table.rows) % d == 1 && may_start_with_positions(table))
+    table.rows.erase(table.rows.begin());
+  const int rows = count(table.rows);
+  if (d < 1 || rows % d != 0) {
+    throw InputError("", fmt::format("{} rows of {} numbers are not a stack of components, each d "
+                                     "rows of [M_i | q_i]. For a table of "
+                                     "features and a target, give --target-column",
+                                     rows, d + 1));
+  }
+  require_game_size(rows / d, d);
+  GameData data{std::vector(rows / d, Matrix(d, d)), std::vector(rows / d, Vector(d))};
+  for (int r = 0; r < rows; ++r) {
+    for (int j = 0; j < d; ++j) data.matrices[r / d](r % d, j) = table.rows[r][j];
+    data.offsets[r / d][r % d] = table.rows[r][d];
+  }
+  return data;
+}
+
+GameData game_from_data(const Table& table, const std::string& target, double ridge) {
+  const int width = count(table.rows[0]);
+  if (width < 2) throw InputError("", "a data table needs a feature and a target");
+  if (!(ridge >= 0)) throw InputError("ridge", "must not be negative");
+  if (width > 2 && may_start_with_positions(table)) {
+    throw InputError("",
+                     "the first row, 0, 1, 2, ..., is ambiguous: it may be a header or data. Give "
+                     "the columns names");
+  }
+  const int column = target_column(table, target);
+  Matrix features(count(table.rows), width - 1);
+  Vector targets;
+  for (int i = 0; i < features.rows(); ++i) {
+    for (int j = 0; j < features.cols(); ++j)
+      features(i, j) = table.rows[i][j < column ? j : j + 1];
+    targets.push_back(table.rows[i][column]);
+  }
+  return ridge_game(features, targets, ridge);
+}
+
+}  // namespace segcheck::app

@@ -1,0 +1,57 @@
+#include "output/escape.h"
+
+#include "output/files.h"
+
+#include <boost/algorithm/string/replace.hpp>
+
+namespace segcheck::app {
+
+std::string printable(const std::string& text) {
+  // The JSON writer replaces broken UTF-8.
+  std::string result = Json::parse(compact(text)).get<std::string>();
+  std::replace_if(
+      result.begin(), result.end(),
+      [](unsigned char c) { return (c < ' ' && c != '\n' && c != '\t') || c == 0x7F; }, '?');
+  for (const char* forbidden_in_xml : {"\xEF\xBF\xBE", "\xEF\xBF\xBF"})
+    boost::replace_all(result, forbidden_in_xml, "?");
+  return result;
+}
+
+std::string escape_markup(const std::string& text) {
+  std::string result = printable(text);
+  for (const auto& [from, to] :
+       {std::pair{"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}, {"\"", "&quot;"}, {"'", "&#39;"}})
+    boost::replace_all(result, from, to);
+  return result;
+}
+
+std::string escape_markdown(const std::string& text) {
+  std::string result;
+  for (const char c : printable(text)) {
+    if (std::string_view("\\`*_[]<>|&#~$!@").find(c) != std::string::npos) result += '\\';
+    result += c == '\n' ? ' ' : c;
+  }
+  return result;
+}
+
+std::string escape_csv(const std::string& text) {
+  std::string result = printable(text);
+  if (result.find_first_of("=+-@\t") == 0) result.insert(0, "'");
+  if (result.find_first_of(",;\"\n") == std::string::npos) return result;
+  return '"' + boost::replace_all_copy(result, "\"", "\"\"") + '"';
+}
+
+std::string shell_command(const std::vector<std::string>& words) {
+  std::string line;
+  for (const std::string& word : words) {
+    const bool plain = !word.empty() && std::all_of(word.begin(), word.end(), [](unsigned char c) {
+      return std::isalnum(c) != 0 ||
+             std::string_view("_-./:,+").find(static_cast<char>(c)) != std::string::npos;
+    });
+    line += (line.empty() ? "" : " ") +
+            (plain ? word : "'" + boost::replace_all_copy(word, "'", "'\\''") + "'");
+  }
+  return line;
+}
+
+}  // namespace segcheck::app

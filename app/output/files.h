@@ -1,0 +1,37 @@
+#pragma once
+
+#include "input/json_reader.h"
+
+namespace segcheck::app {
+
+/// Files that appear whole or not at all. None replaces an earlier one until all are written.
+class OutputFiles {
+ public:
+  /// Creates the folder at once, so that a bad one is refused before any work is done.
+  explicit OutputFiles(Path folder);
+  ~OutputFiles();
+  OutputFiles(const OutputFiles&) = delete;
+  OutputFiles& operator=(const OutputFiles&) = delete;
+
+  /// `name` is relative to the folder.
+  void add(const Path& name, const std::string& content);
+  /// Moves the files into place, in the order in which they were added.
+  void commit();
+  const Path& folder() const { return folder_; }
+
+ private:
+  Path folder_;
+  std::vector<std::pair<Path, Path>> staged_;
+};
+
+void write_file(const Path& path, const std::string& content);
+
+/// On one line.
+std::string compact(const Json& json);
+/// Indented, with each list of numbers on one line, and a final newline.
+std::string pretty(const Json& json);
+
+/// A claim's id as a file name.
+std::string file_stem(std::string id);
+
+}  // namespace segcheck::app

@@ -1,0 +1,135 @@
+#include "output/math.h"
+
+#include "output/escape.h"
+
+#include <fmt/core.h>
+
+#include <boost/algorithm/string/split.hpp>
+#include <map>
+
+namespace segcheck::app {
+namespace {
+
+std::string element(const char* tag, const std::string& content) {
+  return fmt::format("<{0}>{1}</{0}>", tag, content);
+}
+
+std::string identifier(const std::string& name) {
+  static const std::map<std::string, std::string> greek{
+      {"alpha", "α"}, {"gamma", "γ"}, {"delta", "δ"}, {"mu", "μ"},
+      {"xi", "ξ"},    {"rho", "ρ"},   {"sigma", "σ"}, {"phi", "φ"}};
+  if (name == "E") return R"(<mi mathvariant="normal">E</mi>)";
+  for (const auto& [ending, accent] :
+       {std::pair<std::string, const char*>{"bar", "¯"}, {"hat", "^"}, {"tilde", "~"}}) {
+    if (name.size() <= ending.size() || !name.ends_with(ending)) continue;
+    return fmt::format(R"(<mover accent="true">{}<mo stretchy="false">{}</mo></mover>)",
+                       identifier(name.substr(0, name.size() - ending.size())), accent);
+  }
+  return element("mi", greek.contains(name) ? greek.at(name) : name);
+}
+
+class MathParser {
+ public:
+  explicit MathParser(std::string_view text) : rest_(text) {}
+
+  std::string row(char closing = '\0') {
+    std::string out;
+    bool after_factor = false;
+    while (!rest_.empty() && rest_[0] != closing) {
+      if (take(" ")) {
+        if (after_factor && !rest_.empty() &&
+            (std::isalnum(static_cast<unsigned char>(rest_[0])) != 0 || rest_[0] == '{'))
+          out += R"(<mspace width=".14em"/>)";
+        continue;
+      }
+      const std::string next = scripted();
+      after_factor = !next.starts_with("<mo>");
+      out += next;
+    }
+    if (!rest_.empty()) rest_.remove_prefix(1);
+    return element("mrow", out);
+  }
+
+ private:
+  bool take(std::string_view token) {
+    if (!rest_.starts_with(token)) return false;
+    rest_.remove_prefix(token.size());
+    return true;
+  }
+
+  std::string take_while(int (*belongs)(int)) {
+    std::string word;
+    for (; !rest_.empty() && belongs(static_cast<unsigned char>(rest_[0])) != 0;
+         rest_.remove_prefix(1))
+      word += rest_[0];
+    return word;
+  }
+
+  std::string atom() {
+    if (rest_.empty()) return "<mrow/>";
+    if (take("sqrt{")) return element("msqrt", row('}'));
+    if (take("x*")) return "<msup><mi>x</mi><mo>*</mo></msup>";
+    if (take("{")) {
+      const std::string group = row('}');
+      return take("/{") ? element("mfrac", group + row('}')) : group;
+    }
+    if (take("(")) return element("mrow", "<mo>(</mo>" + row(')') + "<mo>)</mo>");
+    if (const std::string name = take_while(std::isalpha); !name.empty()) return identifier(name);
+    if (const std::string digits = take_while(std::isdigit); !digits.empty())
+      return element("mn", digits);
+    return symbol();
+  }
+
+  std::string symbol() {
+    for (const auto& [token, sign] : {std::pair{"<=", "≤"}, {">=", "≥"}, {"-", "−"}}) {
+      if (take(token)) return element("mo", sign);
+    }
+    for (const auto& [token, fence] :
+         {std::pair{"|", "‖"}, {"<", "⟨"}, {">", "⟩"}, {"[", "["}, {"]", "]"}}) {
+      if (take(token))
+        return fmt::format(R"(<mo stretchy="false" lspace="0" rspace="0">{}</mo>)", fence);
+    }
+    const std::string sign(rest_.substr(0, 1));
+    rest_.remove_prefix(1);
+    return element("mo", escape_markup(sign));
+  }
+
+  std::string scripted() {
+    std::string base = atom();
+    const std::string lower = take("_") ? atom() : "";
+    const std::string upper = take("^") ? atom() : "";
+    if (lower.empty() && upper.empty()) return base;
+    return element(lower.empty()   ? "msup"
+                   : upper.empty() ? "msub"
+                                   : "msubsup",
+                   base + lower + upper);
+  }
+
+  std::string_view rest_;
+};
+
+}  // namespace
+
+std::string formula_text(const std::string& formula) {
+  std::string text = formula;
+  for (auto close = text.find('}'); close != std::string::npos; close = text.find('}')) {
+    const auto open = text.rfind('{', close);
+    if (open == std::string::npos) break;
+    const std::string inside = text.substr(open + 1, close - open - 1);
+    const bool bare =
+        inside.find_first_of(" +") == std::string::npos && (open == 0 || text[open - 1] != 't');
+    text.replace(open, close - open + 1, bare ? inside : "(" + inside + ")");
+  }
+  return text;
+}
+
+std::string formula_mathml(const std::string& formula) {
+  std::vector<std::string> lines;
+  boost::split(lines, formula, [](char c) { return c == ';'; });
+  std::string out;
+  for (const std::string& line : lines)
+    out += R"(<math display="block">)" + MathParser(line).row() + "</math>";
+  return R"(<div class="scroll formula">)" + out + "</div>\n";
+}
+
+}  // namespace segcheck::app

@@ -1,0 +1,12 @@
+// Renders the notation of Claim::formula: a_b, a^b, {a}/{b}, sqrt{a}, Greek letters by name, the
+// endings bar, hat and tilde, and ";" between lines.
+#pragma once
+
+#include <string>
+
+namespace segcheck::app {
+
+std::string formula_text(const std::string& formula);
+std::string formula_mathml(const std::string& formula);
+
+}  // namespace segcheck::app

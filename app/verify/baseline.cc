@@ -1,0 +1,96 @@
+#include "verify/baseline.h"
+
+#include "input/case_reader.h"
+#include "output/files.h"
+#include "output/to_json.h"
+
+#include <segcheck/claims/claim.h>
+
+#include <fmt/core.h>
+#include <fnmatch.h>
+
+namespace segcheck::app {
+namespace {
+
+/// `tolerance` is relative, and leaves room for another compiler's rounding.
+void compare_value(const std::string& what, const Json& before, const Json& now, double tolerance,
+                   std::vector<std::string>& out) {
+  if (!before.is_number() || !now.is_number()) {
+    if (before != now)
+      out.push_back(fmt::format("{} was {}, now {}", what, compact(before), compact(now)));
+    return;
+  }
+  const double a = before;
+  const double b = now;
+  if (std::abs(a - b) <= tolerance * std::max(std::abs(a), std::abs(b)) + 1e-250) return;
+  out.push_back(
+      fmt::format("{} was {:.9g}, now {:.9g} ({:+.3g}%)", what, a, b, 100 * (b - a) / std::abs(a)));
+}
+
+void compare_entry(const std::string& label, const Node& entry, const Json& now,
+                   std::vector<std::string>& out) {
+  if (now["verdict"] != entry["verdict"].text()) {
+    out.push_back(fmt::format("{}: the verdict was {}, now {} ({})", label, entry["verdict"].text(),
+                              now["verdict"].get<std::string>(), now["detail"].get<std::string>()));
+  }
+  if (!now.contains("parts")) return;
+  const Node parts = entry["parts"];
+  if (!parts.json().is_object() || parts.json().empty()) parts.fail("expected the stored values");
+  for (const auto& part : parts.json().items()) {
+    for (const char* key : {"observed", "bound", "noise_term"}) {
+      compare_value(fmt::format("{}, {}: {}", label, part.key(), key),
+                    parts[part.key()][key].number(),
+                    now["parts"].value(part.key(), Json::object()).value(key, Json()), 1e-6, out);
+    }
+  }
+  // A slow rate barely moves the bound of one step, but it moves this.
+  if (const auto rate = entry["tightness"].optional_number("rate"))
+    compare_value(label + ": the rate's tightness", *rate, now["tightness"]["rate"], 1e-4, out);
+}
+
+}  // namespace
+
+std::string baseline_text(const std::vector<Json>& dossiers) {
+  std::string entries;
+  for (const Json& dossier : dossiers) {
+    for (const Json& entry : dossier["baseline"])
+      entries += (entries.empty() ? "\n" : ",\n") + compact(entry);
+  }
+  return fmt::format("{{\"format\": {}, \"entries\": [{}\n]}}\n", current_format, entries);
+}
+
+BaselineReplay replay_baseline(const Node& baseline, const std::vector<std::string>& patterns,
+                               double bound_scale) {
+  baseline.with_keys({"format", "entries"}).require_known_format();
+  const std::vector<const Claim*> selected = select_claims(patterns);
+  BaselineReplay replay;
+  int index = -1;
+  for (const Node& entry : baseline["entries"].items()) {
+    ++index;
+    const std::string id =
+        entry.with_keys({"claim", "verdict", "parts", "tightness", "case"})["claim"].text();
+    const Claim* claim = find_claim(id);
+    const auto names_it = [&](const std::string& pattern) {
+      return fnmatch(pattern.c_str(), id.c_str(), 0) == 0;
+    };
+    const bool wanted = patterns.empty() ||
+                        std::any_of(patterns.begin(), patterns.end(), names_it) ||
+                        std::find(selected.begin(), selected.end(), claim) != selected.end();
+    if (!wanted) continue;
+    ++replay.cases;
+    if (claim == nullptr) {
+      replay.differences.push_back(id + ": the claim has disappeared");
+      continue;
+    }
+    const Subject subject = in_file(
+        entry.place(), [&] { return Subject(case_from_json(Node(entry["case"].json(), "case"))); });
+    const Assessment now = assess(*claim, subject, {.bound_scale = bound_scale, .confirm = false});
+    compare_entry(fmt::format("{} (entry {})", id, index), entry, assessment_json(id, now),
+                  replay.differences);
+  }
+  // A baseline that replays nothing could never fail.
+  if (replay.cases == 0) throw InputError("entries", "none is for the claims chosen");
+  return replay;
+}
+
+}  // namespace segcheck::app

@@ -1,0 +1,27 @@
+// Keeps each finished piece of a campaign on disk, so that an interrupted one resumes.
+#pragma once
+
+#include "input/json_reader.h"
+
+#include <atomic>
+#include <functional>
+
+namespace segcheck::app {
+
+class Journal {
+ public:
+  /// Pieces are reused only by the same program with the same `settings`.
+  Journal(const Path& folder, const std::string& settings);
+
+  /// The piece as JSON text, from disk if it is there. Safe to call from several threads.
+  std::string piece(const std::string& name, const std::function<Json()>& compute);
+  int reused() const { return reused_; }
+  /// Call once the reports are written.
+  void discard() const;
+
+ private:
+  Path folder_;
+  std::atomic<int> reused_ = 0;
+};
+
+}  // namespace segcheck::app
