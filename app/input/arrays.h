@@ -5,6 +5,7 @@
 
 #include <segcheck/game.h>
 
+#include <functional>
 #include <map>
 
 namespace segcheck::app {

@@ -1,0 +1,104 @@
+// The engines on the paper's game, beside OpenBLAS's dgemm. compare.py turns these into ratios.
+#include <segcheck/exact/engine.h>
+#include <segcheck/linear_algebra.h>
+#include <segcheck/monte_carlo.h>
+#include <segcheck/parallel.h>
+#include <segcheck/standard_games.h>
+
+#include <benchmark/benchmark.h>
+#include <cblas.h>
+
+#include <map>
+
+namespace segcheck {
+namespace {
+
+constexpr Method same = Method::same_sample;
+constexpr Method independent = Method::independent_samples;
+
+struct Workload {
+  Method method = same;
+  SamplingSpec sampling{};
+  int components = 100;
+  int player_dimension = 100;
+  Steps steps = 1000;
+  int runs = 1024;
+  int threads = 1;
+  bool decreasing = false;
+};
+
+Experiment prepare(const Workload& work) {
+  static std::map<std::pair<int, int>, std::shared_ptr<const Game>> games;
+  auto& game = games[{work.components, work.player_dimension}];
+  set_thread_limit(0);
+  if (!game)
+    game = std::make_shared<Game>(quadratic_game({work.components, work.player_dimension}));
+  set_thread_limit(work.threads);
+  return {game,
+          work.method,
+          make_sampling(work.sampling, Vector(work.components, 1)),
+          work.decreasing ? Schedule::decreasing(0.1, 0.25, 1e-3, work.steps)
+                          : Schedule::constant(0.1, 0.25),
+          scaled(0.1, Random(1).normal_vector(game->dimension())),
+          work.steps};
+}
+
+/// Items are floating-point operations.
+void dgemm(benchmark::State& state) {
+  constexpr int size = 2000;
+  const Matrix a = Random(1).normal_matrix(size, size);
+  Matrix c(size, size);
+  for ([[maybe_unused]] auto iteration : state) {
+    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size, size, size, 1, a.column(0), size,
+                a.column(0), size, 0, c.column(0), size);
+  }
+  state.SetItemsProcessed(state.iterations() * 2 * size * size * size);
+  state.SetLabel(std::string(openblas_get_corename()) + " against " +
+                 supported_kernels().front().name);
+}
+
+/// Items are solver steps. Packing the matrices is included.
+void monte_carlo(benchmark::State& state, const Workload& work) {
+  const Experiment experiment = prepare(work);
+  for ([[maybe_unused]] auto iteration : state)
+    benchmark::DoNotOptimize(simulate(experiment, {work.runs, 1, linear_steps(work.steps, 100)}));
+  state.SetItemsProcessed(state.iterations() * work.runs * work.steps);
+}
+
+/// Items are steps of the recursion. The error is read after each, so that nothing is squared.
+void exact(benchmark::State& state, const Workload& work) {
+  const Experiment experiment = prepare(work);
+  const std::vector<Steps> steps = linear_steps(work.steps, static_cast<int>(work.steps));
+  for ([[maybe_unused]] auto iteration : state) {
+    benchmark::DoNotOptimize(
+        ExactEngine(experiment).curve(distance_form(experiment.game->dimension()), steps));
+  }
+  state.SetItemsProcessed(state.iterations() * work.steps);
+}
+
+[[maybe_unused]] const bool registered = [] {
+  const std::map<std::string, Workload> sampled{
+      {"reference", {}},
+      {"two_threads", {.threads = 2}},
+      {"independent", {.method = independent}},
+      {"batch_10", {.sampling = {"uniform", 10}, .steps = 100}},
+      {"nice_10", {.sampling = {"nice", 10}, .steps = 100}},
+      {"ten_times_n", {.components = 1000}},
+      {"ten_times_steps", {.steps = 10000}},
+      {"ten_times_runs", {.runs = 10240}}};
+  const std::map<std::string, Workload> computed{
+      {"reference", {.steps = 100}},
+      {"independent", {.method = independent, .steps = 50}},
+      {"small", {.components = 5, .player_dimension = 3, .steps = 5000}},
+      {"small_decreasing",
+       {.components = 5, .player_dimension = 3, .steps = 5000, .decreasing = true}}};
+  benchmark::RegisterBenchmark("dgemm", dgemm)->UseRealTime();
+  for (const auto& [name, work] : sampled)
+    benchmark::RegisterBenchmark(("monte_carlo/" + name).c_str(), monte_carlo, work)->UseRealTime();
+  for (const auto& [name, work] : computed)
+    benchmark::RegisterBenchmark(("exact/" + name).c_str(), exact, work)->UseRealTime();
+  return true;
+}();
+
+}  // namespace
+}  // namespace segcheck

@@ -1,0 +1,276 @@
+#include "mutants/mutants.h"
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+namespace segcheck::testing {
+namespace {
+
+using enum Fault;
+
+/// Gives the coefficients c with weight * F_xi = sum of c[i] F_i.
+class FaultySampler {
+ public:
+  FaultySampler(const AuditRequest& request, Fault fault)
+      : request_(request), fault_(fault), n_(count(request.matrices)), generator_(request.seed) {}
+
+  void begin_run(int run) {
+    run_ = run;
+    draws_ = 0;
+    deck_.clear();
+    if (fault_ == same_seed_each_run) generator_.seed(request_.seed);
+  }
+
+  Vector draw() {
+    if (fault_ == seed_plus_step) generator_.seed(request_.seed + run_ + draws_);
+    const bool repeats = draws_ > 0 && ((fault_ == sticky_sample && uniform() < 0.1) ||
+                                        (fault_ == generator_stalls && draws_ > 20));
+    if (!repeats) last_ = fresh_draw();
+    ++draws_;
+    return last_;
+  }
+
+ private:
+  double uniform() { return static_cast<double>(generator_() >> 11) * 0x1p-53; }
+
+  int pick(const Vector& odds) {
+    double position = uniform() * std::accumulate(odds.begin(), odds.end(), 0.0);
+    int i = 0;
+    for (; i + 1 < count(odds) && position >= odds[i]; ++i) position -= odds[i];
+    return i;
+  }
+
+  int deal() {
+    if (deck_.empty()) {
+      deck_.resize(n_);
+      std::iota(deck_.begin(), deck_.end(), 0);
+    }
+    std::swap(deck_[static_cast<int>(uniform() * count(deck_))], deck_.back());
+    const int index = deck_.back();
+    deck_.pop_back();
+    return index;
+  }
+
+  int uniform_index() {
+    switch (fault_) {
+      case last_index_missing:
+        return static_cast<int>(uniform() * (n_ - 1));
+      case reshuffling:
+        return deal();
+      case cyclic:
+        return draws_ % n_;
+      case rounded_index:
+        return static_cast<int>(std::lround(uniform() * (n_ - 1)));
+      case slight_bias:
+        return uniform() < 0.05 ? 0 : static_cast<int>(uniform() * n_);
+      case byte_index:
+        return static_cast<int>(uniform() * n_) % 256;
+      default:
+        return static_cast<int>(uniform() * n_);
+    }
+  }
+
+  Vector equal_shares() {
+    const int b = request_.sampling.batch;
+    const bool distinct = (request_.sampling.kind == "nice" && fault_ != nice_with_replacement) ||
+                          (fault_ == batch_without_replacement && b <= n_);
+    if (distinct) deck_.clear();
+    const int first = fault_ == contiguous_batch ? uniform_index() : 0;
+    Vector c(n_);
+    for (int j = 0; j < b; ++j)
+      c[fault_ == contiguous_batch ? (first + j) % n_
+        : distinct                 ? deal()
+                                   : uniform_index()] += fault_ == batch_sum ? 1 : 1.0 / b;
+    return c;
+  }
+
+  Vector importance() {
+    const int b = request_.sampling.batch;
+    Vector odds = request_.L_i;
+    const double mean = std::accumulate(odds.begin(), odds.end(), 0.0) / n_;
+    for (double& each : odds)
+      each = fault_ == uniform_for_importance  ? 1
+             : fault_ == squared_probabilities ? each * each
+                                               : each;
+    Vector c(n_);
+    for (int j = 0; j < b; ++j) {
+      const int i = pick(odds);
+      c[i] += (fault_ == no_weights ? 1 : mean / request_.L_i[i]) / b;
+    }
+    return c;
+  }
+
+  Vector with_probabilities() {
+    const Vector& p = request_.sampling.probabilities;
+    Vector c(n_);
+    double weight = 1.0 / request_.sampling.batch;
+    if (request_.sampling.kind == "iid") {
+      for (int j = 0; j < request_.sampling.batch; ++j) {
+        const int i = pick(p);
+        ++c[i];
+        weight /= n_ * p[i];
+      }
+    } else {
+      weight = 1 / (n_ * std::pow(2, n_ - 1));
+      for (int i = 0; i < n_; ++i) {
+        c[i] = uniform() < p[i] ? 1 : 0;
+        weight /= c[i] > 0 ? p[i] : 1 - p[i];
+      }
+      if (fault_ == empty_redrawn && squared_norm(c) == 0) return with_probabilities();
+    }
+    return plus_scaled(Vector(n_), weight, c);
+  }
+
+  Vector fresh_draw() {
+    const SamplingSpec& spec = request_.sampling;
+    if (spec.kind == "importance") return importance();
+    if (spec.kind == "iid" || spec.kind == "iswor") return with_probabilities();
+    if (spec.kind != "table") return equal_shares();
+    Vector odds;
+    for (const TableRow& row : spec.table) odds.push_back(row.probability);
+    const TableRow& row = spec.table[pick(odds)];
+    Vector c(n_);
+    for (const int i : row.subset) c[i] += row.weight / count(row.subset);
+    return c;
+  }
+
+  const AuditRequest& request_;
+  Fault fault_;
+  int n_;
+  std::mt19937_64 generator_;
+  int run_ = 0;
+  int draws_ = 0;
+  std::vector<int> deck_;
+  Vector last_;
+};
+
+StepSizes faulty_steps(const AuditRequest& request, Fault fault, Steps k) {
+  const Steps total = request.steps;
+  const Steps k0 = fault == decreases_from_start ? 0
+                   : fault == half_rounded_down  ? total / 2
+                                                 : (total + 1) / 2;
+  if (fault == counts_from_one) ++k;
+  const bool long_enough =
+      fault == no_threshold || static_cast<double>(total) > 1 / request.rho_tilde;
+  const bool decreases = request.schedule == StepRule::decreasing && fault != never_decreases &&
+                         long_enough && k >= k0;
+  const double gamma =
+      request.gamma * (decreases ? 2 / (2 + request.rho_tilde * static_cast<double>(k - k0))
+                       : fault == late_decay && k >= 1000 ? 0.5
+                                                          : 1);
+  const double update = request.alpha * gamma;
+  switch (fault) {
+    case no_extrapolation:
+      return {0, update};
+    case extrapolation_sign:
+      return {-gamma, update};
+    case equal_steps:
+      return {gamma, gamma};
+    case swapped_steps:
+      return {update, gamma};
+    case steps_too_large:
+      return {1.02 * gamma, 1.02 * update};
+    case update_slightly_large:
+      return {gamma, 1.001 * update};
+    case fixed_alpha:
+      return {gamma, gamma / 4};
+    case only_update_decreases:
+      return {request.gamma, update};
+    default:
+      return {gamma, update};
+  }
+}
+
+template <class Real>
+class FaultySolver {
+ public:
+  using Point = std::vector<Real>;
+
+  FaultySolver(const AuditRequest& request, Fault fault)
+      : request_(request), fault_(fault), d_(count(request.x0)), sampler_(request, fault) {}
+
+  Iterates solve() {
+    Iterates iterates;
+    for (int run = 0; run < request_.runs; ++run) {
+      sampler_.begin_run(run);
+      if (run == 0 || fault_ != warm_start) x_.assign(request_.x0.begin(), request_.x0.end());
+      direction_ = sum_ = Point(d_);
+      const Steps first = fault_ == counter_not_reset ? run * request_.steps : 0;
+      for (Steps k = 0; k < request_.steps + (fault_ == extra_step ? 1 : 0); ++k)
+        step(faulty_steps(request_, fault_, first + k), k);
+      const Point last = fault_ == returns_extrapolated ? y_
+                         : fault_ == returns_average
+                             ? plus_scaled(Point(d_), Real(1) / Real(request_.steps), sum_)
+                             : x_;
+      iterates.emplace_back(last.begin(), last.end());
+    }
+    return iterates;
+  }
+
+ private:
+  Point evaluate(const Vector& c, const Point& x) const {
+    Point value(d_);
+    for (int s = 0; s < count(c); ++s) {
+      for (int i = 0; i < d_ && c[s] != 0; ++i) {
+        Real row = Real(request_.offsets[s][i]) + (fault_ == ridge ? Real(1e-5) * x[i] : 0);
+        for (int j = 0; j < d_; ++j)
+          row += Real(fault_ == transposed_matrix ? request_.matrices[s](j, i)
+                                                  : request_.matrices[s](i, j)) *
+                 x[j];
+        value[i] += Real(c[s]) * row;
+      }
+    }
+    const Real size = std::sqrt(squared_norm(value));
+    if (fault_ == early_stop && size < Real(1e-5)) return Point(d_);
+    return fault_ == clipping && size > 100 ? plus_scaled(Point(d_), 100 / size, value) : value;
+  }
+
+  void step(StepSizes sizes, Steps k) {
+    if (k == 0 || fault_ != update_sample_carried) sample_ = sampler_.draw();
+    const double weight =
+        fault_ == weight_on_update_only ? std::accumulate(sample_.begin(), sample_.end(), 0.0) : 1;
+    y_ = plus_scaled(x_, Real(-sizes.extrapolation / weight),
+                     fault_ == past_gradient && k > 0 ? direction_ : evaluate(sample_, x_));
+    if (fault_ == alternating_players) {
+      const Point seen = evaluate(sample_, y_);
+      for (int i = request_.players[0]; i < d_; ++i)
+        y_[i] = x_[i] - Real(sizes.extrapolation) * seen[i];
+    }
+    if (fault_ == fresh_sample ||
+        (request_.method == Method::independent_samples && fault_ != reused_sample))
+      sample_ = sampler_.draw();
+    direction_ =
+        plus_scaled(evaluate(sample_, y_), fault_ == momentum ? Real(0.05) : 0, direction_);
+    const Point start = fault_ == update_from_extrapolated
+                            ? y_
+                            : plus_scaled(x_, fault_ == weight_decay ? Real(-1e-4) : 0, x_);
+    x_ = plus_scaled(start, Real(-sizes.update), direction_);
+    for (Real& entry : x_) {
+      if (fault_ == projection) entry = std::clamp(entry, Real(-100), Real(100));
+      int exponent = 0;
+      const double fraction = std::frexp(entry, &exponent);
+      if (fault_ == half_precision)
+        entry = Real(std::ldexp(std::round(fraction * 2048) / 2048, exponent));
+    }
+    if (fault_ == returns_average) sum_ = plus_scaled(sum_, 1, x_);
+  }
+
+  const AuditRequest& request_;
+  Fault fault_;
+  int d_;
+  FaultySampler sampler_;
+  Vector sample_;
+  Point x_, y_, direction_, sum_;
+};
+
+}  // namespace
+
+SolverUnderTest make_solver(Fault fault, bool float32) {
+  return [=](const AuditRequest& request) {
+    return float32 ? FaultySolver<float>(request, fault).solve()
+                   : FaultySolver<double>(request, fault).solve();
+  };
+}
+
+}  // namespace segcheck::testing

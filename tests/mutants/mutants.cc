@@ -1,0 +1,88 @@
+#include "mutants/mutants.h"
+
+namespace segcheck::testing {
+
+const std::vector<Mutant>& mutants() {
+  using enum Fault;
+  static const AuditOptions independent{.method = Method::independent_samples};
+  static const AuditOptions decreasing{.schedule = StepRule::decreasing};
+  static const AuditOptions importance{.sampling = "importance"};
+  static const AuditOptions nice{.sampling = "nice", .batch = 2};
+  static const std::vector<Mutant> all{
+      {no_extrapolation, "update", "no extrapolation", {}, "extrapolation is skipped"},
+      {update_from_extrapolated,
+       "update",
+       "updates from the extrapolated point",
+       {},
+       "starts from the extrapolated point"},
+      {extrapolation_sign, "update", "extrapolates backwards", independent, "wrong sign"},
+      {fresh_sample, "update", "S-SEG draws twice", {}, "matches I-SEG"},
+      {reused_sample, "update", "I-SEG draws once", independent, "matches S-SEG"},
+      {alternating_players, "update", "the second player sees the first one's move"},
+      {past_gradient, "update", "extrapolates with the last direction"},
+      {returns_extrapolated, "update", "returns the extrapolated point"},
+      {returns_average, "update", "returns the mean iterate"},
+      {transposed_matrix, "update", "transposes the matrices"},
+      {equal_steps, "step", "equal steps", {}, "matches S-SEG with equal steps"},
+      {swapped_steps, "step", "swapped steps", independent, "swapped"},
+      {steps_too_large, "step", "steps 2% too large", {}, "steps are 1.02 times too large"},
+      {update_slightly_large, "step", "update step 0.1% too large", independent,
+       "the update step is 1.001 times too large"},
+      {fixed_alpha, "step", "alpha fixed at 1/4", {}, "alpha is ignored"},
+      {weight_on_update_only, "step", "weights the update alone", importance},
+      {no_weights, "step", "no importance weights", importance, "weights are left out"},
+      {batch_sum, "step", "sums the batch", {.batch = 3}, "summed"},
+      {extra_step, "step", "one step too many", {}, "one step too many"},
+      {never_decreases, "schedule", "never decreases", decreasing, "never decreases"},
+      {half_rounded_down, "schedule", "k0 rounded down", decreasing, "rounded down"},
+      {counts_from_one,
+       "schedule",
+       "k counts from 1",
+       {.method = Method::independent_samples, .schedule = StepRule::decreasing},
+       "one step ahead"},
+      {decreases_from_start, "schedule", "decreases from k = 0", decreasing, "from k = 0"},
+      {only_update_decreases, "schedule", "only the update decreases", decreasing,
+       "only the update step"},
+      {no_threshold, "schedule", "decreases in short runs too", decreasing, "even when K"},
+      {late_decay, "schedule", "halves a constant step after 1000"},
+      {uniform_for_importance, "sampling", "uniform for importance", importance,
+       "indices look uniform, expected proportional to L_i"},
+      {squared_probabilities, "sampling", "probabilities from L_i squared", importance},
+      {nice_with_replacement, "sampling", "b-nice with replacement", nice,
+       "the batch was drawn with replacement"},
+      {batch_without_replacement,
+       "sampling",
+       "uniform without replacement",
+       {.batch = 2},
+       "without replacement"},
+      {last_index_missing, "sampling", "never the last index", {}, "last component is never drawn"},
+      {reshuffling, "sampling", "reshuffles each epoch"},
+      {cyclic, "sampling", "cycles in order"},
+      {rounded_index, "sampling", "rounds the index, so the ends are rarer", independent},
+      {slight_bias, "sampling", "5% of draws forced to index 0"},
+      {byte_index, "sampling", "index kept in a byte"},
+      {contiguous_batch, "sampling", "contiguous batches", nice},
+      {empty_redrawn,
+       "sampling",
+       "redraws an empty ISWOR sample",
+       {.sampling = "iswor"},
+       "empty sample is drawn again"},
+      {momentum, "state", "momentum 0.05"},
+      {sticky_sample, "state", "repeats 10% of samples"},
+      {update_sample_carried, "state", "reuses the update's sample in the next step", independent},
+      {same_seed_each_run, "state", "one seed for every run"},
+      {seed_plus_step, "state", "seeds with run + step"},
+      {warm_start, "state", "starts where the last run ended"},
+      {counter_not_reset, "state", "k carries over between runs", decreasing},
+      {generator_stalls, "state", "stops drawing after 20 steps"},
+      {weight_decay, "regularisation", "weight decay 1e-4", {}, "subtracts 0.0001 x"},
+      {ridge, "regularisation", "ridge 1e-5", {}, "has 1e-05 x added"},
+      {clipping, "regularisation", "clips the operator at 100"},
+      {projection, "regularisation", "projects onto a box"},
+      {early_stop, "regularisation", "stops when the operator is under 1e-5"},
+      {half_precision, "regularisation", "keeps iterates in float16"},
+  };
+  return all;
+}
+
+}  // namespace segcheck::testing

@@ -1,0 +1,77 @@
+// Solvers with one realistic fault each. They share no code with segcheck's own solvers.
+#pragma once
+
+#include <segcheck/audit/audit.h>
+
+namespace segcheck::testing {
+
+enum class Fault {
+  none,
+  no_extrapolation,
+  update_from_extrapolated,
+  extrapolation_sign,
+  fresh_sample,
+  reused_sample,
+  alternating_players,
+  past_gradient,
+  returns_extrapolated,
+  returns_average,
+  transposed_matrix,
+  equal_steps,
+  swapped_steps,
+  steps_too_large,
+  update_slightly_large,
+  fixed_alpha,
+  weight_on_update_only,
+  no_weights,
+  batch_sum,
+  extra_step,
+  never_decreases,
+  half_rounded_down,
+  counts_from_one,
+  decreases_from_start,
+  only_update_decreases,
+  no_threshold,
+  late_decay,
+  uniform_for_importance,
+  squared_probabilities,
+  nice_with_replacement,
+  batch_without_replacement,
+  last_index_missing,
+  reshuffling,
+  cyclic,
+  rounded_index,
+  slight_bias,
+  byte_index,
+  contiguous_batch,
+  empty_redrawn,
+  momentum,
+  sticky_sample,
+  update_sample_carried,
+  same_seed_each_run,
+  seed_plus_step,
+  warm_start,
+  counter_not_reset,
+  generator_stalls,
+  weight_decay,
+  ridge,
+  clipping,
+  projection,
+  early_stop,
+  half_precision,
+};
+
+SolverUnderTest make_solver(Fault fault, bool float32 = false);
+
+struct Mutant {
+  Fault fault;
+  std::string kind;
+  std::string description;
+  AuditOptions options{};
+  /// What the named cause must contain. Empty if no cause may be named.
+  std::string cause{};
+};
+
+const std::vector<Mutant>& mutants();
+
+}  // namespace segcheck::testing

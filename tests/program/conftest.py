@@ -1,0 +1,54 @@
+"""Runs the built program as a user would, in an empty folder."""
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SEGCHECK_BUILD", ROOT / "build"))
+PROGRAM = BUILD / "segcheck"
+EXAMPLES = ROOT / "examples"
+HOSTILE = '<img src=x onerror=alert(1)> | "a" & $(b)'
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def run(*arguments, status=0):
+    done = subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True,
+                          timeout=600, check=False)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def result(command, *arguments, status=0):
+    return json.loads(run(command, "--json", *arguments, status=status).stdout)
+
+
+def refusal(*arguments):
+    return run(*arguments, status=2).stderr
+
+
+def load(path):
+    return json.loads(Path(path).read_text())
+
+
+def save(name, value):
+    Path(name).write_text(json.dumps(value))
+    return name
+
+
+def example(name, **changes):
+    return load(EXAMPLES / name) | changes
+
+
+def claim(output, claim_id):
+    return next(each for each in output["claims"] if each["id"] == claim_id)
+
+
+def without_timings(results):
+    return {key: value for key, value in results.items() if key != "seconds"}

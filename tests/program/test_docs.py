@@ -1,0 +1,28 @@
+import re
+import subprocess
+
+from conftest import BUILD, ROOT, load, result, run
+
+
+def test_the_generated_pages_are_current():
+    """scripts/renew writes them."""
+    assert (ROOT / "docs/claims.md").read_text() == run("claims", "--markdown").stdout
+    table = subprocess.run(BUILD / "tests/mutation_table", capture_output=True, text=True,
+                           check=True).stdout
+    assert (ROOT / "docs/mutants.md").read_text() == table
+
+
+def test_the_baseline_and_the_current_report_cover_every_claim():
+    ids = {each["id"] for each in result("claims")["claims"]}
+    assert {each["claim"] for each in load(ROOT / "reports/baseline.json")["entries"]} == ids
+    reported = load(ROOT / "reports/current/results.json")["claims"]
+    assert {each["id"] for each in reported if each["cases"] >= 300} == ids
+
+
+def test_links_and_named_files_exist():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        text = page.read_text()
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target in re.findall(r"(?:reports/current|examples|scripts)/[\w./-]+\w", text):
+            assert (ROOT / target).exists(), f"{page.name}: {target}"

@@ -1,0 +1,104 @@
+#include "support.h"
+
+#include "verify/results.h"
+
+#include <segcheck/certify/program.h>
+
+namespace segcheck {
+namespace {
+
+Certification certified(const char* id, const char* mu, const char* gamma,
+                        const char* alpha = "0.25") {
+  return certify_claim(id, {Method::same_sample, mu, gamma, alpha}).value();
+}
+
+TEST(Certify, MatchesASeparateComputation) {
+  EXPECT_NEAR(certified("lemma-E.2", "0", "0.7").best_constant.value(), 0.862069, 1e-6);
+  EXPECT_NEAR(certified("lemma-E.2", "0.1", "0.5").best_constant.value(), 0.775862, 1e-6);
+  const Certification printed =
+      certified("theorem-E.1/one-step:printed", "0", "0.7071067811865475", "0.02");
+  EXPECT_NEAR(printed.best_constant.value(), 0.03424, 1e-5);
+  EXPECT_THAT(printed.paper_constant, Close(0.0324));
+  EXPECT_FALSE(printed.proved);
+  EXPECT_TRUE(certified("theorem-E.1/one-step", "0", "0.7071067811865475", "0.02").proved);
+}
+
+TEST(Certify, RejectsATamperedCertificateAndAConstantBelowTheBest) {
+  const Certificate good = certified("lemma-E.2", "0.1", "0.5").certificate.value();
+  const auto flaw = [&](const std::function<void(Certificate&)>& tamper) {
+    Certificate changed = good;
+    tamper(changed);
+    const CertificateCheck check = check_certificate(changed);
+    EXPECT_EQ(check.result.proved, !check.flaw);
+    return check.flaw.value_or("(valid)");
+  };
+  EXPECT_EQ(flaw([](Certificate&) {}), "(valid)");
+  EXPECT_THAT(flaw([](Certificate& c) { c.constant = "0.77586"; }),
+              HasSubstr("not positive semidefinite"));
+  EXPECT_THAT(flaw([](Certificate& c) { c.multipliers[4].second = "0.6"; }),
+              HasSubstr("not positive semidefinite"));
+  EXPECT_THAT(flaw([](Certificate& c) { c.multipliers[0].second = "-1e-30"; }),
+              HasSubstr("is negative"));
+  EXPECT_THAT(flaw([](Certificate& c) { c.operators.gamma = "0.9"; }),
+              HasSubstr("not positive semidefinite"));
+  EXPECT_THAT(flaw([](Certificate& c) { c.multipliers.emplace_back("wishful", "1"); }),
+              HasSubstr("not an assumption"));
+  EXPECT_THAT(flaw([](Certificate& c) { c.claim = "theorem-3.1"; }), HasSubstr("no program"));
+}
+
+TEST(Certify, TheExactTestSeesWhatDoublesCannot) {
+  const Rational tiny = parse_rational("1e-40", "");
+  EXPECT_TRUE(is_positive_semidefinite(RationalMatrix::from_rows({{1, 1}, {1, 1}})));
+  EXPECT_FALSE(is_positive_semidefinite(RationalMatrix::from_rows({{1, 1}, {1, 1 - tiny}})));
+  EXPECT_FALSE(is_positive_semidefinite(RationalMatrix::from_rows({{0, tiny}, {tiny, 1}})));
+  EXPECT_EQ(parse_rational("-2.5e-1/3", ""), Rational(-1) / 12);
+  EXPECT_THAT(refusal([] { parse_rational("1/0", "mu"); }), HasSubstr("mu: "));
+}
+
+TEST(Certify, AFalseInequalityIsUnproved) {
+  EXPECT_FALSE(certified("lemma-E.1", "0", "3").proved);
+  EXPECT_FALSE(
+      certify_claim("lemma-F.2", {Method::independent_samples, "0", "0.1", "0.25", "1"})->proved);
+}
+
+TEST(Certify, AGameAboveACertifiedConstantFailsTheRun) {
+  const Claim& claim = *find_claim("lemma-E.2");
+  ClaimResult result = run_campaign(claim, {.cases = 10, .search = 0});
+  EXPECT_EQ(app::failure_of(app::claim_dossier(claim, result, true)["summary"]), "");
+  for (Found& found : result.tightest) found.assessment.tightness.noise = 0.9;
+  EXPECT_THAT(app::failure_of(app::claim_dossier(claim, result, true)["summary"]),
+              HasSubstr("exceeds a certified constant"));
+}
+
+TEST(SlowCertify, ProvesEveryCorrectClaimOnItsWholeGrid) {
+  int programs = 0;
+  for (const Claim& claim : claims()) {
+    const std::vector<GridPoint> grid = certify_grid(claim.id);
+    programs += grid.empty() ? 0 : 1;
+    for (const auto& [operators, fraction, result] : grid) {
+      EXPECT_TRUE(result.within_hypotheses && (result.proved || claim.is_printed()))
+          << claim.id << " " << operators.mu << " " << operators.gamma << " " << operators.alpha;
+    }
+  }
+  EXPECT_EQ(programs, 16);
+}
+
+TEST(SlowCertify, TheSearchComesCloseToTheCertifiedConstantAndNoFurther) {
+  for (const char* id : {"lemma-E.1", "lemma-E.2", "theorem-E.1/one-step", "lemma-F.1", "lemma-F.2",
+                         "theorem-F.1/one-step"}) {
+    const ClaimResult result = run_campaign(*find_claim(id), {});
+    const Found& found = *std::max_element(
+        result.tightest.begin(), result.tightest.end(), [](const Found& a, const Found& b) {
+          return a.assessment.tightness.noise < b.assessment.tightness.noise;
+        });
+    const double ceiling = certified_tightness(id, std::get<GameCase>(found.input)).value();
+    EXPECT_LE(found.assessment.tightness.noise, ceiling + 1e-6) << id;
+    // Affine games attain S-SEG's lemmas. I-SEG's worst case needs the first noise to move the mean
+    // of F(y), which no affine operator allows, so there the search stays well below.
+    const bool attainable = std::string_view(id).starts_with("lemma-E");
+    EXPECT_GT(found.assessment.tightness.noise, attainable ? 0.95 * ceiling : 0) << id;
+  }
+}
+
+}  // namespace
+}  // namespace segcheck

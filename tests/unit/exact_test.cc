@@ -1,0 +1,120 @@
+#include "support.h"
+
+#include <segcheck/advice.h>
+#include <segcheck/exact/precise.h>
+#include <segcheck/exact/steady_state.h>
+#include <segcheck/exact/transitions.h>
+
+namespace segcheck {
+namespace {
+
+TEST(ExactEngine, EveryPathAndDirectionAndPrecisionAgrees) {
+  for (const GameCase& input : varied_cases(3, 25)) {
+    const Experiment e = Subject(input).setup()->experiment();
+    const Matrix distance = distance_form(3);
+    const double expected = precise_expectation(e, distance, input.x0, e.steps, false).value();
+    for (const auto path : {ExactEngine::Path::lifted, ExactEngine::Path::dense}) {
+      ExactEngine engine(e, path);
+      EXPECT_THAT(engine.curve(distance, {7, e.steps})[1], Close(expected)) << input.sampling.kind;
+      EXPECT_THAT(value_at(engine.final_form(distance), e.start), Close(expected))
+          << input.sampling.kind;
+    }
+  }
+}
+
+TEST(ExactEngine, TheDenseKernelHandlesSeveralPanels) {
+  const Subject subject(case_on(random_game_data(30, 50), {}, Method::same_sample, 1));
+  const auto& setup = *subject.setup();
+  const double expected =
+      combine(next_distance(0.25),
+              moments_at(setup.experiment(), setup.step_law(), setup.experiment().start));
+  EXPECT_THAT(setup.engine().curve(distance_form(50), {1})[0], Close(expected));
+}
+
+TEST(ExactEngine, AveragesAreMeansOfTheCurve) {
+  const Experiment e = Subject(case_on(random_game_data(3, 2))).setup()->experiment();
+  for (const auto path : {ExactEngine::Path::lifted, ExactEngine::Path::dense}) {
+    ExactEngine engine(e, path);
+    EXPECT_THAT(value_at(engine.forms(distance_form(2), {3, 20}, true)[1], e.start),
+                Close(mean(engine.curve(distance_form(2), linear_steps(20, 20)))));
+  }
+}
+
+TEST(ExactEngine, MomentsMatchAnEnumerationOfEveryPath) {
+  for (const Method method : {Method::same_sample, Method::independent_samples}) {
+    const Experiment e =
+        Subject(case_on(random_game_data(3, 2), {}, method, 2)).setup()->experiment();
+    const StepSizes s = e.schedule.at(0);
+    std::vector<Vector> points{e.start};
+    for (int k = 0; k < 2; ++k) {
+      std::vector<Vector> next;
+      for (const Vector& x : points) {
+        for (int pair = 0; pair < 9; ++pair) {
+          const Vector y = plus_scaled(x, -s.extrapolation, e.game->evaluate_centred(pair / 3, x));
+          next.push_back(plus_scaled(
+              x, -s.update,
+              e.game->evaluate_centred(method == Method::same_sample ? pair / 3 : pair % 3, y)));
+        }
+      }
+      points = next;
+    }
+    Vector errors;
+    errors.reserve(points.size());
+    for (const Vector& x : points) errors.push_back(squared_norm(x));
+    EXPECT_THAT(ExactEngine(e).curve(distance_form(2), {2})[0], Close(mean(errors)));
+    EXPECT_THAT(iterate_moments(transition_law(e), e.start, 2).error_variance,
+                Close(squared_norm(errors) / count(errors) - mean(errors) * mean(errors), 1e-8));
+  }
+}
+
+TEST(ExactEngine, StepFormsMatchTheMomentsAtAPoint) {
+  for (const GameCase& input : varied_cases(3, 1)) {
+    const Subject subject(input);
+    const auto& setup = *subject.setup();
+    const Vector& point = setup.experiment().start;
+    const auto direct = moments_at(setup.experiment(), setup.step_law(), point);
+    for (const Combination& c :
+         {Combination{.inner = 1}, {.update = 1}, {.sampled = 1}, {.residual = 1}}) {
+      EXPECT_THAT(value_at(combine(c, setup.step_forms()), point), Close(combine(c, direct)))
+          << input.sampling.kind;
+    }
+    EXPECT_THAT(combine(next_distance(setup.alpha()), direct),
+                Close(setup.engine().curve(distance_form(3), {1})[0]));
+  }
+}
+
+TEST(ExactEngine, SquaringReachesTheStationaryErrorAtABillionSteps) {
+  const Experiment e =
+      Subject(case_on(random_game_data(3, 2), {}, Method::same_sample, 1'000'000'000))
+          .setup()
+          ->experiment();
+  EXPECT_THAT(ExactEngine(e).curve(distance_form(2), {e.steps})[0],
+              Close(SteadyState(e).stationary_error(e.schedule.at(0))));
+}
+
+// F_i = x +- 1 gives x' = t x -+ alpha gamma (1 - gamma), with t = 1 - alpha gamma (1 - gamma).
+TEST(Advice, MatchesAScalarGameSolvedByHand) {
+  const Advice advice =
+      advise(case_on({{Matrix::from_rows({{1}}), Matrix::from_rows({{1}})}, {{1}, {-1}}}), 0.01)[0];
+  const auto shrink = [](double gamma) { return 1 - 0.25 * gamma * (1 - gamma); };
+  const auto floor = [&](double gamma) { return (1 - shrink(gamma)) / (1 + shrink(gamma)); };
+  const double gamma = 1 / (4 + std::sqrt(2.0));
+  EXPECT_THAT(advice.admissible_step.value(), Close(gamma));
+  EXPECT_THAT(advice.guaranteed_rate.value(), Close(gamma / 8));
+  EXPECT_THAT(advice.guaranteed_floor.value(), Close(6 * gamma));
+  EXPECT_THAT(advice.true_rate.value(), Close(1 - shrink(gamma) * shrink(gamma), 1e-7));
+  EXPECT_THAT(advice.true_floor.value(), Close(floor(gamma)));
+  EXPECT_THAT(advice.stable_step.value(), Close(1, 1e-7));
+
+  const double small = 0.005 / 6;
+  EXPECT_THAT(advice.demanded.value().gamma, Close(small));
+  EXPECT_EQ(advice.demanded->steps, std::ceil(std::log(0.005 / 4) / std::log(1 - small / 8)));
+  EXPECT_EQ(advice.needed.value().steps,
+            std::ceil(std::log((0.01 - floor(small)) / (4 - floor(small))) /
+                      (2 * std::log(shrink(small)))));
+  EXPECT_EQ(advice.needed->oracle_calls, 2 * advice.needed->steps);
+  EXPECT_LT(advice.best.value().steps, advice.needed->steps / 10);
+}
+
+}  // namespace
+}  // namespace segcheck
