@@ -13,7 +13,7 @@ namespace {
 
 constexpr double plot_width = 480;
 constexpr double plot_left = 62;
-constexpr double plot_right = 462;
+constexpr double plot_right = 452;
 constexpr double plot_top = 30;
 constexpr double plot_bottom = 250;
 // Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -1,126 +1,101 @@
 // Runs wait in one queue for each component. A sweep visits the components in turn and advances
-// every waiting run with one matrix product. Runs do not keep in step, which doubles the size of
-// the groups: a run that draws a later index moves again within the same sweep.
+// the waiting runs with one matrix product. Runs do not keep in step, which doubles the size of
+// the groups: a run that draws a later index moves again within the same sweep. On a large game
+// threads share the queues, since dividing the runs would make each stream every matrix.
 #include <segcheck/monte_carlo.h>
 
+#include <segcheck/kernel/run_queues.h>
 #include <segcheck/linear_algebra.h>
 #include <segcheck/parallel.h>
-
-#include <algorithm>
 
 namespace segcheck {
 namespace {
 
-struct Run {
-  int number = 0;
-  double* x = nullptr;  // x - x*, then the 1 that picks up F_i(x*)
-  double* y = nullptr;  // the extrapolated point, likewise
-  Steps k = 0;
-  StepSizes step{};
-  Random random{0};
-  Sample sample{};
-  int next_term = 0;
-  int last_component = 0;
-  bool updating = false;
-  int next_checkpoint = 0;
-  double running_sum = 0;
+/// Below this dimension a game stays in the cache, and bookkeeping is what costs.
+constexpr int streamed_dimension = 32;
+
+struct Sweep {
+  const Experiment& experiment;
+  const MonteCarloOptions& options;
+  const PackedMatrices& matrices;
+  Matrix& values;
+  RunQueues queues;
+  std::atomic<int> unfinished;
 };
 
-class Sweep {
+/// One thread's part in a sweep.
+class Sweeper {
  public:
-  Sweep(const Experiment& experiment, const MonteCarloOptions& options,
-        const PackedMatrices& matrices, int first_run, int runs, Matrix& values)
-      : experiment_(experiment),
-        game_(*experiment.game),
-        options_(options),
-        matrices_(matrices),
-        values_(values),
+  explicit Sweeper(Sweep& sweep)
+      : sweep_(sweep),
+        experiment_(sweep.experiment),
+        game_(*sweep.experiment.game),
+        options_(sweep.options),
         d_(game_.dimension()),
-        width_((d_ + 8) / 8 * 8),
-        states_(std::size_t{2} * width_ * runs),
-        runs_(runs),
-        queues_(game_.size()),
-        unfinished_(runs),
-        error_(d_) {
-    double* state = states_.data();
-    for (Run& run : runs_) {
-      run.number = first_run++;
-      for (double** point : {&run.x, &run.y}) {
-        *point = state;
-        std::copy(experiment.start.begin(), experiment.start.end(), state);
-        state[d_] = 1;
-        state += width_;
-      }
-      begin_step(run);
-    }
+        error_(d_) {}
+
+  void start(WaitingRun& run) {
+    if (begin_step(run)) sweep_.queues.push(run);
   }
 
   void finish() {
-    for (int i = 0; unfinished_ > 0;) {
-      const int next = next_waiting(i);
-      if (!queues_[i].empty()) visit(i, next);
+    for (int i = sweep_.queues.next_occupied(); sweep_.unfinished > 0;) {
+      const int next = sweep_.queues.next_occupied();
+      visit(i, next);
       i = next;
     }
   }
 
  private:
-  int next_waiting(int i) const {
-    const int n = count(queues_);
-    for (int ahead = 1; ahead < n; ++ahead) {
-      const int j = i + ahead < n ? i + ahead : i + ahead - n;
-      if (!queues_[j].empty()) return j;
-    }
-    return i;
-  }
-
   void visit(int i, int next) {
-    // A small game stays in the cache.
-    Prefetch ahead = d_ >= 32 ? matrices_.memory(next) : Prefetch{};
-    // S-SEG needs the same matrix again for its update.
-    if (experiment_.method == Method::same_sample) {
-      const int waiting = count(queues_[i]);
-      ahead.bytes /= 2;
-      advance_group(i, ahead);
-      ahead.begin += ahead.bytes;
-      if (2 * count(queues_[i]) < std::min(waiting, matrices_.tile_columns())) return;
+    const bool streamed = d_ >= streamed_dimension;
+    sweep_.queues.take(i, streamed ? sweep_.matrices.tile_columns() : 1, group_);
+    Prefetch ahead = streamed ? sweep_.matrices.memory(next) : Prefetch{};
+    for (const WaitingRun* run : group_) {
+      for (int j = 0; streamed && j < d_; j += 8)
+        __builtin_prefetch((run->updating ? run->y : run->x) + j);
     }
-    advance_group(i, ahead);
+    // S-SEG needs the same matrix again for its update, while it is still in the cache.
+    const bool twice =
+        experiment_.method == Method::same_sample && experiment_.sampling->mean_batch() < 1.5;
+    if (twice) ahead.bytes /= 2;
+    advance_group(i, ahead, twice);
+    ahead.begin += ahead.bytes;
+    if (!group_.empty()) advance_group(i, ahead, false);
   }
 
-  void advance_group(int i, Prefetch ahead) {
-    // Whole tiles run fastest, so the latest arrivals wait for the next visit.
-    std::vector<Run*>& queue = queues_[i];
-    const int tile = matrices_.tile_columns();
-    const int size = count(queue) > tile && d_ >= 32 ? count(queue) / tile * tile : count(queue);
-    group_.assign(queue.end() - size, queue.end());
-    queue.resize(count(queue) - size);
-    columns_.resize(size);
-    for (int c = 0; c < size; ++c) {
-      Run& run = *group_[c];
-      const double scale = coefficient(run, run.sample.terms[run.next_term]);
-      columns_[c] = run.updating ? Column{run.y, run.x, run.x, scale}
-                                 : Column{run.x, run.next_term == 0 ? run.x : run.y, run.y, scale};
+  /// With `keep_updates`, the runs that now update with component i stay in the group.
+  void advance_group(int i, Prefetch ahead, bool keep_updates) {
+    columns_.clear();
+    for (WaitingRun* run : group_) {
+      const double scale = run->coefficient(run->term());
+      columns_.push_back(
+          run->updating ? Column{run->y, run->x, run->x, scale}
+                        : Column{run->x, run->next_term == 0 ? run->x : run->y, run->y, scale});
     }
-    matrices_.multiply(i, columns_, {.prefetch = ahead});
+    sweep_.matrices.multiply(i, columns_, {.prefetch = ahead});
     if (const auto& term = game_.data().nonlinearity) {
       for (const Column& column : columns_) {
         for (int j = 0; j < d_; ++j)
           column.target[j] += column.scale * term->amplitudes[i] * bend(*term, column.source[j]);
       }
     }
-    for (Run* run : group_) {
+    int kept = 0;
+    for (WaitingRun* run : group_) {
       run->last_component = i;
-      finish_term(*run);
+      if (!finish_term(*run)) continue;
+      if (keep_updates && run->updating && run->term().index == i) {
+        group_[kept++] = run;
+      } else {
+        sweep_.queues.push(*run);
+      }
     }
+    group_.resize(kept);
   }
 
-  static double coefficient(const Run& run, const Term& term) {
-    return -(run.updating ? run.step.update : run.step.extrapolation) * run.sample.weight *
-           term.share;
-  }
-
-  void finish_term(Run& run) {
-    if (++run.next_term < count(run.sample.terms)) return enqueue(run);
+  /// This and begin_step return whether the run has more to do.
+  bool finish_term(WaitingRun& run) {
+    if (++run.next_term < count(run.sample.terms)) return true;
     if (game_.data().noise) add_noise(run);
     if (run.updating) {
       ++run.k;
@@ -129,75 +104,94 @@ class Sweep {
     if (experiment_.method == Method::independent_samples)
       experiment_.sampling->draw(run.random, run.sample);
     begin_phase(run, true);
+    return true;
   }
 
-  void add_noise(Run& run) const {
+  void add_noise(WaitingRun& run) const {
     Random noise = noise_stream(options_.seed, run.number, run.k, run.updating);
     const std::span<double> x(run.x, d_);
     const std::span<double> y(run.y, d_);
-    for (const Term& term : run.sample.terms) {
-      game_.add_noise_centred(run.updating ? y : x, noise, coefficient(run, term),
+    for (const Term& term : run.sample.terms)
+      game_.add_noise_centred(run.updating ? y : x, noise, run.coefficient(term),
                               run.updating ? x : y);
-    }
   }
 
-  void begin_step(Run& run) {
+  bool begin_step(WaitingRun& run) {
     for (; record(run); ++run.k) {
       run.random = sample_stream(options_.seed, run.number, run.k);
       experiment_.sampling->draw(run.random, run.sample);
       if (run.sample.terms.empty()) continue;
       run.step = experiment_.schedule.at(run.k);
-      return begin_phase(run, false);
+      begin_phase(run, false);
+      return true;
     }
-    --unfinished_;
+    --sweep_.unfinished;
+    return false;
   }
 
   // A batch is taken in the order of the sweep, starting where the run last stood. That order
   // depends on this run alone, so its rounding does too.
-  void begin_phase(Run& run, bool updating) {
+  static void begin_phase(WaitingRun& run, bool updating) {
     run.updating = updating;
     run.next_term = 0;
-    if (run.sample.terms.size() > 1) {
-      const auto distance = [from = run.last_component](const Term& term) {
-        return static_cast<unsigned>(term.index - from);
-      };
-      std::sort(run.sample.terms.begin(), run.sample.terms.end(),
-                [&](const Term& a, const Term& b) { return distance(a) < distance(b); });
-    }
-    enqueue(run);
+    if (run.sample.terms.size() == 1) return;
+    const auto distance = [from = run.last_component + 1](const Term& term) {
+      return static_cast<unsigned>(term.index - from);
+    };
+    std::sort(run.sample.terms.begin(), run.sample.terms.end(),
+              [&](const Term& a, const Term& b) { return distance(a) < distance(b); });
   }
 
-  void enqueue(Run& run) { queues_[run.sample.terms[run.next_term].index].push_back(&run); }
-
   /// Returns whether the run goes on.
-  bool record(Run& run) {
+  bool record(WaitingRun& run) {
     if (options_.averaged) run.running_sum += measure(run);
     if (run.k < options_.checkpoints[run.next_checkpoint]) return true;
-    values_(run.number, run.next_checkpoint) =
+    sweep_.values(run.number, run.next_checkpoint) =
         options_.averaged ? run.running_sum / static_cast<double>(run.k + 1) : measure(run);
     return ++run.next_checkpoint < count(options_.checkpoints);
   }
 
-  double measure(const Run& run) {
+  double measure(const WaitingRun& run) {
     std::copy_n(run.x, d_, error_.begin());
     return options_.measure ? options_.measure(error_) : squared_norm(error_);
   }
 
+  Sweep& sweep_;
   const Experiment& experiment_;
   const Game& game_;
   const MonteCarloOptions& options_;
-  const PackedMatrices& matrices_;
-  Matrix& values_;
   int d_;
-  int width_;
-  AlignedBuffer states_;
-  std::vector<Run> runs_;
-  std::vector<std::vector<Run*>> queues_;
-  int unfinished_;
   Vector error_;
-  std::vector<Run*> group_;
+  std::vector<WaitingRun*> group_;
   std::vector<Column> columns_;
 };
+
+void run_sweep(Sweep& sweep, int first_run, int threads) {
+  const Vector& start = sweep.experiment.start;
+  const int width = (count(start) + 8) / 8 * 8;
+  std::vector<WaitingRun> runs(sweep.unfinished);
+  const AlignedBuffer states(2 * runs.size() * width);
+  double* state = states.data();
+  Sweeper first(sweep);
+  for (WaitingRun& run : runs) {
+    run.number = first_run++;
+    for (double** point : {&run.x, &run.y}) {
+      *point = state;
+      *std::copy(start.begin(), start.end(), state) = 1;
+      state += width;
+    }
+    first.start(run);
+  }
+  if (threads == 1) return first.finish();
+  parallel_for(threads, [&](int) {
+    try {
+      Sweeper(sweep).finish();
+    } catch (...) {
+      sweep.unfinished = 0;  // or the others would wait for this thread's runs for ever
+      throw;
+    }
+  });
+}
 
 }  // namespace
 
@@ -220,18 +214,28 @@ Matrix simulate(const Experiment& experiment, const MonteCarloOptions& options) 
     matrices.pack(i, affine);
   });
 
-  // Sweeps of at most 4096 runs keep memory flat in the number of runs.
   const double operations =
       (4.0 * d * d + 100) * options.runs * static_cast<double>(options.checkpoints.back());
   const int threads = operations > 1e8 ? std::min(thread_limit(), options.runs) : 1;
-  const int sweeps = threads * ((options.runs + 4096 * threads - 1) / (4096 * threads));
+  const int team =
+      d >= 2 * streamed_dimension ? std::clamp(game.size() / 16, 1, std::min(threads, 8)) : 1;
+  const int teams = threads / team;
+  // Sweeps of at most 4096 runs keep memory flat in the number of runs.
+  const int sweeps = teams * ((options.runs + 4096 * teams - 1) / (4096 * teams));
   Matrix values(options.runs, count(options.checkpoints));
-  parallel_for_if_heavy(sweeps, sweeps > 1 ? operations : 0, [&](int s) {
-    const auto boundary = [&](std::int64_t index) {
-      return static_cast<int>(index * options.runs / sweeps);
-    };
-    Sweep(experiment, options, matrices, boundary(s), boundary(s + 1) - boundary(s), values)
-        .finish();
+  const auto boundary = [&](std::int64_t index) {
+    return static_cast<int>(index * options.runs / sweeps);
+  };
+  parallel_for_if_heavy(teams, teams > 1 ? operations : 0, [&](int own) {
+    for (int s = own; s < sweeps; s += teams) {
+      Sweep sweep{experiment,
+                  options,
+                  matrices,
+                  values,
+                  {game.size(), team > 1},
+                  boundary(s + 1) - boundary(s)};
+      run_sweep(sweep, boundary(s), team);
+    }
   });
   return values;
 }

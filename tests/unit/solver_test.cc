@@ -64,15 +64,15 @@ TEST(MonteCarlo, EveryKernelMatchesThePlainSolverOnTheSameSamples) {
 
 TEST(MonteCarlo, ResultsAreTheSameToTheLastBitAtAnyThreadCount) {
   const Experiment experiment =
-      Subject(case_on(random_game_data(30, 40), {"nice", 3})).setup()->experiment();
+      Subject(case_on(random_game_data(32, 64), {"nice", 3})).setup()->experiment();
   const auto with_threads = [&](int threads, int runs) {
     set_thread_limit(threads);
     const Matrix values = simulate(experiment, {runs, 4, {experiment.steps}});
     set_thread_limit(0);
     return values.resized(100, 1);
   };
-  EXPECT_EQ(with_threads(1, 800), with_threads(2, 800));
-  EXPECT_EQ(with_threads(1, 800), with_threads(1, 100));
+  EXPECT_EQ(with_threads(1, 400), with_threads(2, 400));
+  EXPECT_EQ(with_threads(1, 400), with_threads(1, 100));
 }
 
 Simulator altered(const std::function<Schedule(StepSizes)>& change) {

@@ -2,6 +2,7 @@
 
 #include <segcheck/linear_algebra.h>
 
+#include <dlfcn.h>
 #include <dsdp/dsdp5.h>
 
 #include <deque>
@@ -9,12 +10,37 @@
 #include <mutex>
 
 namespace segcheck {
+namespace {
+
+/// If the system's BLAS is OpenBLAS, its rounding depends on how many threads it has.
+class SingleThreadedBlas {
+ public:
+  SingleThreadedBlas() {
+    const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
+    if (get == nullptr || set_ == nullptr) return;
+    before_ = get();
+    set_(1);
+  }
+  ~SingleThreadedBlas() {
+    if (before_ > 1) set_(before_);
+  }
+  SingleThreadedBlas(const SingleThreadedBlas&) = delete;
+  SingleThreadedBlas& operator=(const SingleThreadedBlas&) = delete;
+
+ private:
+  void (*set_)(int) = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT,
+                                                            "openblas_set_num_threads"));
+  int before_ = 0;
+};
+
+}  // namespace
 
 std::optional<SdpSolution> minimise_first_variable(
     const std::vector<MatrixInequality>& inequalities, double variable_limit) {
   // DSDP keeps its profiling counters in globals.
   static std::mutex solver_in_use;
   const std::scoped_lock lock(solver_in_use);
+  const SingleThreadedBlas repeatable;
   const int variables = count(inequalities[0]) - 1;
   std::deque<Vector> packed;  // DSDP reads these in place
   DSDP raw = nullptr;
