@@ -93,11 +93,6 @@ Json advice_json(const Advice& a) {
           {"note", a.note}};
 }
 
-std::string main_claim_of(const Setup& setup) {
-  return std::string(setup.input().schedule == StepRule::decreasing ? "corollary-" : "theorem-") +
-         (setup.is_same_sample() ? "3.1" : "4.1");
-}
-
 class Check {
  public:
   explicit Check(const CheckFlags& flags)
@@ -126,7 +121,7 @@ class Check {
            {"steps", input.steps},
            {"constants", constants_json(*setup)},
            {"mean_sq_error", error_json(*setup, options_)},
-           {"main_claim", main_claim_of(*setup)}});
+           {"main_claim", setup->main_claim()}});
     }
     const Exit exit = judge_claims();
     if (setup != nullptr && files_) draw_error(*setup);
@@ -169,15 +164,15 @@ class Check {
     Trajectory trajectory{
         setup.input().schedule == StepRule::decreasing ? Horizon::decreasing : Horizon::geometric,
         {}};
-    const bool covered = !first_failure(find_claim(main_claim_of(setup))->hypotheses(), subject_);
+    const bool covered = !first_failure(find_claim(setup.main_claim())->hypotheses(), subject_);
     if (covered)
       trajectory.bound = [&setup](double r0_squared, Steps k) {
         return setup.main_bound(r0_squared, k);
       };
     figures_.emplace_back("error", draw_trajectory(setup, trajectory, options_));
     figures_.back().second.title =
-        covered ? "This case, and " + main_claim_of(setup)
-                : "This case, which " + main_claim_of(setup) + " does not cover";
+        covered ? "This case, and " + setup.main_claim()
+                : "This case, which " + setup.main_claim() + " does not cover";
   }
 
   void add_advice(const Setup& setup) {

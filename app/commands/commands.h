@@ -71,7 +71,7 @@ struct ReproduceFlags {
   std::string name;
   std::string out = "reports/latest/reproduce";
   std::uint64_t seed = 1;
-  int runs = 1024;
+  int runs = 400;
   int components = 100;
   int dimension = 100;
 };

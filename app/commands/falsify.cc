@@ -100,11 +100,13 @@ CommandOutput run_falsify(const FalsifyFlags& flags) {
     text += fmt::format("{}: {}\n", name,
                         printable(shell_command(
                             {"segcheck", "check", (files.folder() / (name + ".json")).string()})));
-    if (Figure figure = found.assessment.figure.value_or(Figure()); !figure.series.empty()) {
-      figure.title = result.counterexample ? "The counterexample" : "The tightest case";
-      body += html_plots({figure_svg(figure), histogram_svg(ratio_histogram(result.spread))});
-    }
   }
+  std::vector<std::string> plots;
+  for (const Found& found : result.tightest) {
+    if (found.assessment.figure) plots.push_back(figure_svg(*found.assessment.figure));
+  }
+  plots.push_back(histogram_svg(ratio_histogram(result.spread)));
+  body += html_plots(plots);
   files.add("report.html", html_page("Conjecture " + Path(flags.file).filename().string(), body));
   files.add("results.json", pretty(json));
   files.commit();

@@ -39,9 +39,14 @@ void add_dossiers(const std::vector<Json>& dossiers, Json& results) {
 void write_reports(const Json& results, const std::vector<Json>& dossiers, OutputFiles& files) {
   for (const Json& dossier : dossiers) {
     for (const auto& item : dossier["files"].items()) files.add(item.key(), pretty(item.value()));
-    if (dossier.contains("figure"))
-      files.add(dossier["summary"]["curve"].get<std::string>(),
-                figure_csv(figure_from_json(dossier["figure"])));
+    Figure curves;
+    for (const Json& each : dossier["figures"]) {
+      const Figure figure = figure_from_json(each);
+      for (const Series& series : figure.series)
+        curves.series.emplace_back(series).name = figure.title + ": " + series.name;
+    }
+    if (!curves.series.empty())
+      files.add(dossier["summary"]["curve"].get<std::string>(), figure_csv(curves));
   }
   files.add("report.html", verify_html(results, dossiers));
   files.add("report.md", verify_markdown(results));

@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 namespace segcheck::app {
 namespace {
 
@@ -178,7 +180,20 @@ Conjecture conjecture_from_json(const Node& root) {
       .require_known_format();
   Conjecture conjecture;
   const auto formula = [](const Node& node) {
-    return node.json().is_number() ? node.json().dump() : node.text();
+    std::string text = node.json().is_number() ? node.json().dump() : node.text();
+    // What comes of pasting from a draft.
+    for (const auto& [typeset, plain] : {std::pair{"\n", " "},
+                                         {"\t", " "},
+                                         {"\u00A0", " "},
+                                         {"\u2212", "-"},
+                                         {"\u2013", "-"},
+                                         {"\u00D7", "*"},
+                                         {"\u00B7", "*"},
+                                         {"\u2264", "<="},
+                                         {"\u2265", ">="}}) {
+      boost::replace_all(text, typeset, plain);
+    }
+    return text;
   };
   conjecture.bound = formula(root["bound"]);
   if (const auto assume = root.find("assume")) conjecture.assume = formula(*assume);

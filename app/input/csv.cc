@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <sstream>
+#include <utility>
 
 namespace segcheck::app {
 namespace {
@@ -19,7 +20,8 @@ bool is_comment(const std::string& line) {
   const std::string start = trimmed(line.substr(0, 16));
   return (start.starts_with('#') && !start.starts_with("#N") && !start.starts_with("#DIV") &&
           !start.starts_with("#VAL") && !start.starts_with("#REF")) ||
-         start.starts_with('%') || start.starts_with("//") || start.starts_with("sep=");
+         start.starts_with('%') || start.starts_with("//") || start.starts_with("sep=") ||
+         start.starts_with("```");
 }
 
 /// A comma may be a decimal mark, so the others come first. Titles are outvoted by the data.
@@ -155,6 +157,25 @@ double read_cell(const TextRow& row, std::size_t column, DecimalMark decimal) {
   return *value;
 }
 
+/// Leaves out named columns that hold words alone, and keeps the names of the rest.
+std::vector<std::size_t> numeric_columns(const std::vector<TextRow>& rows, std::size_t first,
+                                         Table& table) {
+  const std::vector<std::string> names = std::exchange(table.names, {});
+  std::vector<std::size_t> columns;
+  for (std::size_t j = first; j < rows[0].cells.size(); ++j) {
+    const auto is_word = [j](const TextRow& row) {
+      const std::string& cell = row.cells[j];
+      return !cell.empty() && cell[0] != '#' &&
+             cell.find_first_of("0123456789") == std::string::npos && !cell_number(cell);
+    };
+    const bool skipped =
+        !names.empty() && rows.size() > 1 && std::all_of(rows.begin(), rows.end(), is_word);
+    if (!names.empty()) (skipped ? table.skipped : table.names).push_back(names[j]);
+    if (!skipped) columns.push_back(j);
+  }
+  return columns;
+}
+
 }  // namespace
 
 Table parse_table(const std::string& text, DecimalMark decimal) {
@@ -171,23 +192,29 @@ Table parse_table(const std::string& text, DecimalMark decimal) {
   const auto header = std::find_if(rows.begin(), data,
                                    [&](const TextRow& row) { return row.cells.size() == width; });
   if (header != data) table.names = header->cells;
+  if (header == data && data != rows.begin() && width > 1 &&
+      std::prev(data)->cells.size() > width) {
+    throw InputError(fmt::format("line {}", std::prev(data)->line),
+                     fmt::format("the header has {} columns, but the rows below it fill only {}",
+                                 std::prev(data)->cells.size(), width));
+  }
   rows.erase(rows.begin(), data);
 
   const std::string corner = table.names.empty() ? "none" : folded(table.names[0]);
   const bool labelled = !table.names.empty() && (table.names[0].empty() || corner == "component" ||
                                                  corner == "index" || corner == "unnamed0");
-  const std::size_t first_column = labelled ? 1 : 0;
-  if (labelled) table.names.erase(table.names.begin());
-  if (decimal == DecimalMark::detect) decimal = find_decimal_mark(rows, first_column, separator);
   for (const TextRow& row : rows) {
-    if (row.cells.size() != width) {
-      throw InputError(fmt::format("line {}", row.line),
-                       fmt::format("ragged rows: it has {} cells, and line {} has {}",
-                                   row.cells.size(), rows[0].line, width));
-    }
+    if (row.cells.size() == width) continue;
+    throw InputError(fmt::format("line {}", row.line),
+                     fmt::format("ragged rows: it has {} cells, and line {} has {}",
+                                 row.cells.size(), rows[0].line, width));
+  }
+  const std::vector<std::size_t> columns = numeric_columns(rows, labelled ? 1 : 0, table);
+  if (decimal == DecimalMark::detect)
+    decimal = find_decimal_mark(rows, labelled ? 1 : 0, separator);
+  for (const TextRow& row : rows) {
     Vector& numbers = table.rows.emplace_back();
-    for (std::size_t j = first_column; j < width; ++j)
-      numbers.push_back(read_cell(row, j, decimal));
+    for (const std::size_t j : columns) numbers.push_back(read_cell(row, j, decimal));
   }
   return table;
 }

@@ -5,6 +5,8 @@
 
 #include <segcheck/limits.h>
 
+#include <iostream>
+
 namespace segcheck::app {
 namespace {
 
@@ -85,6 +87,10 @@ LoadedGame game_in_file(const Path& path, const Node& game) {
                     ? parse_matrix_market(text)
                     : parse_table(text, option_of<DecimalMark>(game, "decimal",
                                                                {"detect", "point", "comma"}));
+  for (const std::string& name : table.skipped)
+    std::cerr << "warning: the column "
+              << Json(name).dump(-1, ' ', false, Json::error_handler_t::replace)
+              << " holds no numbers, and is left out\n";
   if (!target) return {game_from_stack(std::move(table))};
   return {game_from_data(table, target->json().is_number() ? target->json().dump() : target->text(),
                          game.optional_number("ridge").value_or(1))};

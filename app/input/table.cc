@@ -6,6 +6,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
+#include <set>
 
 namespace segcheck::app {
 namespace {
@@ -44,6 +46,31 @@ int target_column(const Table& table, const std::string& target) {
                         nearest_word(target, table.names)));
 }
 
+/// A header can put the columns in any order: q or offset goes last, and m1, m2, ... by number.
+std::vector<int> stack_columns(const Table& table) {
+  std::vector<int> order(table.rows[0].size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto is_offset = [&](int j) {
+    return !table.names.empty() &&
+           std::set<std::string>{"q", "qi", "offset", "offsets"}.contains(folded(table.names[j]));
+  };
+  if (std::count_if(order.begin(), order.end(), is_offset) != 1) return order;
+  std::stable_partition(order.begin(), order.end(), std::not_fn(is_offset));
+  const auto stem_and_number = [&](int j) {
+    const std::string name = folded(table.names[j]);
+    const std::size_t digits = name.find_last_not_of("0123456789") + 1;
+    return std::pair(name.substr(0, digits), parse_number(name.substr(digits)));
+  };
+  const auto is_numbered = [&](int j) {
+    return stem_and_number(j).second && stem_and_number(j).first == stem_and_number(order[0]).first;
+  };
+  if (std::all_of(order.begin(), order.end() - 1, is_numbered)) {
+    std::stable_sort(order.begin(), order.end() - 1,
+                     [&](int a, int b) { return stem_and_number(a) < stem_and_number(b); });
+  }
+  return order;
+}
+
 }  // namespace
 
 GameData game_from_stack(Table table) {
@@ -59,9 +86,10 @@ GameData game_from_stack(Table table) {
   }
   require_game_size(rows / d, d);
   GameData data{std::vector(rows / d, Matrix(d, d)), std::vector(rows / d, Vector(d))};
+  const std::vector<int> columns = stack_columns(table);
   for (int r = 0; r < rows; ++r) {
-    for (int j = 0; j < d; ++j) data.matrices[r / d](r % d, j) = table.rows[r][j];
-    data.offsets[r / d][r % d] = table.rows[r][d];
+    for (int j = 0; j < d; ++j) data.matrices[r / d](r % d, j) = table.rows[r][columns[j]];
+    data.offsets[r / d][r % d] = table.rows[r][columns[d]];
   }
   return data;
 }

@@ -13,6 +13,8 @@ struct Table {
   /// Empty if there is no header.
   std::vector<std::string> names;
   std::vector<Vector> rows;
+  /// The names of columns that hold only words.
+  std::vector<std::string> skipped;
 };
 
 /// Finds the separator, the decimal mark, and any title, header and column of row labels.

@@ -8,7 +8,7 @@ namespace segcheck::app {
 namespace {
 
 constexpr const char* page_style = R"css(
-body{font:16px/1.5 system-ui,sans-serif;color:#1d2329;background:#fff;max-width:68rem;margin:0 auto;padding:1rem 1rem 4rem;overflow-wrap:anywhere}
+body{font:16px/1.5 system-ui,sans-serif;color:#1d2329;background:#fff;max-width:76rem;margin:0 auto;padding:1rem 1rem 4rem;overflow-wrap:anywhere}
 h1{font-size:1.7rem;margin-bottom:.3rem}h2{font-size:1.25rem;margin:1.8rem 0 .4rem}h3{font-size:1.05rem;margin:1.2rem 0 .3rem}
 section{border-top:1px solid #d5dae0;margin-top:2rem}a{color:#005a8f}p{max-width:52rem;margin:.5rem 0}
 .scroll{overflow-x:auto}.note{color:#535d68;font-size:.9rem}
@@ -17,8 +17,8 @@ th,td{padding:.25rem .7rem;text-align:left;border-bottom:1px solid #e4e8ec;verti
 td:first-child,.badge{white-space:nowrap}tbody tr:hover{background:#f4f7fa}
 .badge{border-radius:.3rem;padding:.05rem .45rem;font-size:.85rem;font-weight:600}
 .good{background:#dcf2e4;color:#12552e}.bad{background:#fbdcd7;color:#8a1c0c}.open{background:#fdf0cd;color:#664b00}
-.plots{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(100%,26rem),1fr));gap:1rem;align-items:start;margin:.8rem 0}
-svg{width:100%;height:auto}pre{background:#f2f4f7;padding:.6rem .8rem;border-radius:.3rem;white-space:pre-wrap;font-size:.85rem}
+.plots{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,21rem),1fr));gap:1rem;align-items:start;margin:.8rem 0}
+svg{width:100%;max-width:36rem;height:auto}pre{background:#f2f4f7;padding:.6rem .8rem;border-radius:.3rem;white-space:pre-wrap;font-size:.85rem}
 .formula{padding:.3rem 0}math{font-size:1.15rem;margin:.4rem 0;width:max-content;font-family:"Latin Modern Math","STIX Two Math","Cambria Math",math}
 )css";
 

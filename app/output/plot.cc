@@ -124,7 +124,8 @@ std::string svg_series(const Series& series, const Axis& x, const Axis& y) {
   std::string band_return;
   std::string marks;
   for (int i = 0; i < count(series.x); ++i) {
-    if (!x.can_show(series.x[i]) || !y.covers(series.y[i])) continue;
+    // A negative value is drawn on the floor of a logarithmic axis, so that the line shows the dip.
+    if (!x.can_show(series.x[i]) || !(y.covers(series.y[i]) || series.y[i] < 0)) continue;
     line += point(i, series.y);
     if (series.x.size() <= 8 && !series.is_bound)
       marks += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="2.6" fill="{}"/>)",
@@ -133,10 +134,12 @@ std::string svg_series(const Series& series, const Axis& x, const Axis& y) {
     band += point(i, series.high);
     band_return.insert(0, point(i, series.low));
   }
-  const std::string shade = band.empty()
-                                ? ""
-                                : fmt::format(R"(<polygon points="{}{}" fill="{}" opacity=".25"/>)",
-                                              band, band_return, colour);
+  const std::string shade =
+      band.empty()
+          ? ""
+          : fmt::format(
+                R"(<polygon points="{0}{1}" fill="{2}" stroke="{2}" stroke-width="5" stroke-linejoin="round" opacity=".25"/>)",
+                band, band_return, colour);
   return shade + fmt::format(R"(<polyline points="{}" {}/>)", line, stroke_of(series)) + marks;
 }
 
@@ -171,7 +174,7 @@ std::string figure_svg(const Figure& figure) {
     const bool negative =
         std::any_of(series.y.begin(), series.y.end(), [](double value) { return value < 0; });
     const char* remark = hidden ? (negative ? " (negative)" : " (off the scale)")
-                         : negative && figure.log_y ? " (then negative)"
+                         : negative && figure.log_y ? " (dips below 0)"
                                                     : "";
     out += svg_series(series, x, y) +
            fmt::format(R"(<path d="M{} {}h22" {}/>)", left, baseline - 4, stroke_of(series)) +

@@ -124,26 +124,23 @@ std::string claim_section(const Json& dossier, const Json& results) {
       coverage(summary);
   const bool refuted = summary.contains("counterexample");
   std::vector<std::string> plots;
-  if (dossier.contains("figure")) {
-    Figure figure = figure_from_json(dossier["figure"]);
-    if (figure.title.empty()) figure.title = refuted ? "The counterexample" : "The tightest case";
-    plots.push_back(figure_svg(figure));
-  }
+  for (const Json& figure : dossier["figures"])
+    plots.push_back(figure_svg(figure_from_json(figure)));
   plots.push_back(histogram_svg(summary["spread"]));
+  if (dossier.contains("certificate_figure"))
+    plots.push_back(figure_svg(figure_from_json(dossier["certificate_figure"])));
   out += html_plots(plots);
   if (refuted || summary.contains("tightest")) {
     std::vector<std::string> command{
         "segcheck", "check", summary[refuted ? "counterexample" : "tightest"], "--claim", claim.id};
     if (results["bound_scale"] != 1)
       command.insert(command.end(), {"--scale-bounds", compact(results["bound_scale"])});
-    out += html_text("p", fmt::format("{}: {}. To replay it from this report's folder:",
+    out += html_text("p", fmt::format("{} ({}) replays from this report's folder with:",
                                       refuted ? "The counterexample" : "The tightest case",
                                       summary["detail"].get<std::string>())) +
            html_text("pre", shell_command(command));
   }
-  if (summary.contains("certificates"))
-    out += certificate_part(summary["certificates"]) +
-           html_plots({figure_svg(figure_from_json(dossier["certificate_figure"]))});
+  if (summary.contains("certificates")) out += certificate_part(summary["certificates"]);
   return out + "<p class=\"note\"><a href=\"#summary\">Back to the summary</a></p></section>\n";
 }
 

@@ -123,6 +123,7 @@ CaseRecord record_from(const Json& j) {
 Json claim_dossier(const Claim& claim, const ClaimResult& result, bool with_certificates) {
   Json dossier{{"summary", summary_of(claim, result)},
                {"files", Json::object()},
+               {"figures", Json::array()},
                {"baseline", Json::array()}};
   const std::string stem = file_stem(claim.id);
   const auto save = [&](const char* key, const std::string& path, const Case& input,
@@ -143,7 +144,7 @@ Json claim_dossier(const Claim& claim, const ClaimResult& result, bool with_cert
   if (!result.tightest.empty()) dossier["summary"]["detail"] = result.tightest[0].assessment.detail;
   for (const Found& found : result.tightest) {
     if (found.assessment.figure) {
-      dossier["figure"] = figure_json(*found.assessment.figure);
+      dossier["figures"].push_back(figure_json(*found.assessment.figure));
       dossier["summary"]["curve"] = "curves/" + stem + ".csv";
     }
     if (found.assessment.engine != Engine::exact) continue;

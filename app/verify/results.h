@@ -13,7 +13,8 @@ namespace segcheck::app {
 ///   summary       its entry in results.json
 ///   files         the cases to save, by their paths in the output folder
 ///   baseline      its entries for a baseline
-///   figure, certificate_figure   if there are any
+///   figures       of its tightest cases
+///   certificate_figure, if it has certificates
 Json claim_dossier(const Claim& claim, const ClaimResult& result, bool with_certificates);
 
 /// Every rank gets the dossiers of all the claims, in order.

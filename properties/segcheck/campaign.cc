@@ -79,16 +79,17 @@ class Conclusion {
       if (replay.verdict == Verdict::violated) result_.counterexample = Found{*stored, replay};
     }
     if (result_.counterexample) {
+      result_.counterexample->title = "The counterexample";
       result_.tightest = {*result_.counterexample};
       result_.worst_ratio =
           std::max(result_.worst_ratio, result_.counterexample->assessment.worst_ratio);
     }
-    if (!result_.tightest.empty()) {
-      JudgeOptions drawing = judging_;
-      drawing.confirm = false;
-      drawing.draw = true;
-      result_.tightest[0].assessment.figure =
-          assess(claim_, Subject(result_.tightest[0].input), drawing).figure;
+    JudgeOptions drawing = judging_;
+    drawing.confirm = false;
+    drawing.draw = true;
+    for (Found& found : result_.tightest) {
+      auto& figure = found.assessment.figure = assess(claim_, Subject(found.input), drawing).figure;
+      if (figure) figure->title = found.title + (figure->title.empty() ? "" : ": " + figure->title);
     }
     result_.verdict = result_.counterexample           ? Verdict::violated
                       : result_.cases == 0             ? Verdict::not_applicable
@@ -213,6 +214,8 @@ class Conclusion {
     if (search.best) result_.searched.*term = best.assessment.tightness.*term;
     result_.worst_ratio = std::max(result_.worst_ratio, best.assessment.worst_ratio);
     result_.tightest.push_back(best);
+    result_.tightest.back().title =
+        term == &Tightness::rate ? "Tightest rate" : "Tightest noise term";
     if (best.assessment.verdict == Verdict::violated) accept(best.assessment, "search", judging_);
     if (best.assessment.verdict == Verdict::inconclusive) leave_open(-1, best.assessment.detail);
   }

@@ -50,7 +50,7 @@ struct ClaimResult {
   std::vector<int> classes;
   /// The tightness of each applicable case; its ratio where Monte Carlo decided.
   Vector spread;
-  /// The tightest case for each term of the bound, the tighter first and with a figure.
+  /// The tightest case for each term of the bound, the tighter first, with figures.
   std::vector<Found> tightest;
   /// "generation", "search" or empty: what refuted the claim without the stored counterexample.
   std::string found_by;

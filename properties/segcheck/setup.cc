@@ -127,6 +127,11 @@ bounds::Bound Setup::main_bound(double r0_squared, Steps k) const {
                           : bounds::independent_decreasing_step(independent(), r0_squared, k);
 }
 
+std::string Setup::main_claim() const {
+  return std::string(input_.schedule == StepRule::decreasing ? "corollary-" : "theorem-") +
+         (is_same_sample() ? "3.1" : "4.1");
+}
+
 double Setup::guaranteed_rate() const {
   return is_same_sample() ? same_sample().rho()
                           : bounds::independent_one_step(independent()).contraction;

@@ -60,6 +60,8 @@ class Setup {
   bounds::Bound constant_step_bound(double r0_squared, Steps k) const;
   /// The same, or their corollary if the schedule is the decreasing one.
   bounds::Bound main_bound(double r0_squared, Steps k) const;
+  /// The id of the claim that main_bound gives.
+  std::string main_claim() const;
   /// The theorems' rate, rho or alpha gamma mu / 8.
   double guaranteed_rate() const;
 

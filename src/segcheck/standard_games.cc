@@ -39,14 +39,18 @@ GameData quadratic_game(const QuadraticGameOptions& options) {
 GameData ridge_game(const Matrix& features, const Vector& targets, double ridge) {
   const int n = features.rows();
   const int p = features.cols();
-  require_game_size(n, std::int64_t{n} + p);
+  require_game_size(n, std::int64_t{2} * p);
+  const Matrix half_ridge = ridge / 2 * Matrix::identity(p);
   GameData data;
   for (int i = 0; i < n; ++i) {
-    Matrix coupling(p, n);
-    for (int j = 0; j < p; ++j) coupling(j, i) = std::sqrt(n) * features(i, j);
-    data.matrices.push_back(
-        min_max_matrix(ridge * Matrix::identity(p), coupling, Matrix::identity(n)));
-    data.offsets.emplace_back(n + p).at(p + i) = std::sqrt(n) * targets[i];
+    Matrix row(1, p);
+    Vector& offset = data.offsets.emplace_back(2 * p);
+    for (int j = 0; j < p; ++j) {
+      row(0, j) = features(i, j);
+      offset[j] = -targets[i] * features(i, j);
+    }
+    const Matrix curvature = row.transposed() * row + half_ridge;
+    data.matrices.push_back(min_max_matrix(half_ridge, curvature, curvature));
   }
   return data;
 }

@@ -19,8 +19,10 @@ struct QuadraticGameOptions {
 GameData quadratic_game(const QuadraticGameOptions& options);
 
 /// min over w of mean (a_i'w - t_i)^2 / 2 + ridge |w|^2 / 2, with one component for each row:
-///   min_w max_y mean [ridge |w|^2 / 2 + n^(1/2) y_i (a_i'w - t_i) - |y|^2 / 2].
-/// The first coordinates of the solution are the ridge estimate.
+///   min_w max_y mean [ridge |w|^2 / 4 - t_i a_i'w + w'H_i y - y'H_i y / 2],  H_i = a_i a_i' +
+///   ridge I / 2.
+/// Both w and y solve to the ridge estimate. Unlike a dual variable for each row, this keeps the
+/// dimension at twice the number of features.
 GameData ridge_game(const Matrix& features, const Vector& targets, double ridge);
 
 }  // namespace segcheck

@@ -3,6 +3,7 @@
 #include <segcheck/linear_algebra.h>
 
 #include <algorithm>
+#include <boost/math/distributions/poisson.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <boost/math/tools/minima.hpp>
@@ -108,6 +109,35 @@ double multinomial_p_value(const Vector& counts, const Vector& probabilities) {
     best = std::max(best, log_wealth);
   }
   return p_value_of_wealth(best, 3);
+}
+
+// Chernoff's bound on the lower tail of Pearson's statistic for independent Poisson counts. An
+// event is at most e sqrt(total) times likelier under the multinomial.
+double too_even_p_value(const Vector& counts, const Vector& probabilities) {
+  const double total = count(counts) * mean(counts);
+  double pearson = 0;
+  for (int i = 0; i < count(counts); ++i) {
+    if (probabilities[i] > 0)
+      pearson += std::pow(counts[i] - total * probabilities[i], 2) / (total * probabilities[i]);
+  }
+  if (pearson > count(counts) / 2.0) return 1;
+  double best = 0;
+  for (const double rate : {0.5, 2.0, 8.0, 32.0}) {
+    double log_bound = 1 + std::log(total) / 2 + rate * pearson;
+    for (const double probability : probabilities) {
+      const double expected = total * probability;
+      if (expected == 0) continue;
+      const double reach = 9 * std::sqrt(expected) + 1;
+      double moment = std::exp(-81 * rate);  // bounds all that lies out of reach
+      for (int k = static_cast<int>(std::max(0.0, expected - reach)); k <= expected + reach; ++k) {
+        moment += pdf(boost::math::poisson(expected), k) *
+                  std::exp(-rate * std::pow(k - expected, 2) / expected);
+      }
+      log_bound += std::log(moment);
+    }
+    best = std::max(best, -log_bound);
+  }
+  return p_value_of_wealth(best, 4);
 }
 
 double same_distribution_p_value(Vector first, Vector second, double slack) {

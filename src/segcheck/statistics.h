@@ -31,6 +31,9 @@ double finite_mean_p_value(const Vector& values, const Vector& probabilities, do
 /// ratio).
 double multinomial_p_value(const Vector& counts, const Vector& probabilities);
 
+/// The same null, against counts that are closer to their means than independent draws can be.
+double too_even_p_value(const Vector& counts, const Vector& probabilities);
+
 /// Null: both samples have one distribution, up to `slack` in each value
 /// (Dvoretzky-Kiefer-Wolfowitz).
 double same_distribution_p_value(Vector first, Vector second, double slack);

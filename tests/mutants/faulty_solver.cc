@@ -18,7 +18,7 @@ class FaultySampler {
   void begin_run(int run) {
     run_ = run;
     draws_ = 0;
-    deck_.clear();
+    if (fault_ != balanced_runs) deck_.clear();
     if (fault_ == same_seed_each_run) generator_.seed(request_.seed);
   }
 
@@ -58,6 +58,8 @@ class FaultySampler {
         return static_cast<int>(uniform() * (n_ - 1));
       case reshuffling:
         return deal();
+      case balanced_runs:
+        return draws_ == 0 ? deal() : static_cast<int>(uniform() * n_);
       case cyclic:
         return draws_ % n_;
       case rounded_index:
@@ -204,6 +206,7 @@ class FaultySolver {
                              ? plus_scaled(Point(d_), Real(1) / Real(request_.steps), sum_)
                              : x_;
       iterates.emplace_back(last.begin(), last.end());
+      if (fault_ == copied_runs && run % 20 == 19) iterates[run] = iterates[run - 1];
     }
     return iterates;
   }

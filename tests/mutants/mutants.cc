@@ -75,6 +75,8 @@ const std::vector<Mutant>& mutants() {
       {warm_start, "state", "starts where the last run ended"},
       {counter_not_reset, "state", "k carries over between runs", decreasing},
       {generator_stalls, "state", "stops drawing after 20 steps"},
+      {balanced_runs, "state", "deals the first index evenly over the runs"},
+      {copied_runs, "state", "one run in twenty copies the one before"},
       {weight_decay, "regularisation", "weight decay 1e-4", {}, "subtracts 0.0001 x"},
       {ridge, "regularisation", "ridge 1e-5", {}, "has 1e-05 x added"},
       {clipping, "regularisation", "clips the operator at 100"},

@@ -53,6 +53,8 @@ enum class Fault {
   warm_start,
   counter_not_reset,
   generator_stalls,
+  balanced_runs,
+  copied_runs,
   weight_decay,
   ridge,
   clipping,

@@ -48,7 +48,7 @@ def test_the_report_is_whole_and_fits(browser, width):
     section = browser.find_element(By.CSS_SELECTOR, "section:target")
     top, bottom = (part.rect for part in section.find_elements(By.CSS_SELECTOR, "mfrac > *")[:2])
     assert top["y"] + top["height"] <= bottom["y"]
-    assert len(section.find_elements(By.CSS_SELECTOR, "polyline")) == 3
+    assert len(section.find_elements(By.CSS_SELECTOR, "polyline")) == 6
     assert section.find_element(By.CSS_SELECTOR, "polygon").size["width"] > 100
     run(*section.find_element(By.TAG_NAME, "pre").text.replace("cases/", "out/cases/").split()[1:])
     assert "a grid is not a continuum" in browser.find_element(By.ID, "lemma-E.2").text

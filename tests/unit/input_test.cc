@@ -50,6 +50,15 @@ TEST(Table, NamesThePlaceAndCauseOfWhatItRefuses) {
   EXPECT_EQ(parse_table("1,234\t2\n", DecimalMark::comma).rows[0][0], 1.234);
 }
 
+TEST(Table, AHeaderOrdersTheColumnsAndShowsOneThatIsEmpty) {
+  const Table table = parse_table("q,m2,remark,m1\n5,2,fine,1\n6,4,good,3\n");
+  EXPECT_EQ(table.skipped, std::vector<std::string>{"remark"});
+  EXPECT_EQ(game_from_stack(table).matrices[0], Matrix::from_rows({{1, 2}, {3, 4}}));
+  EXPECT_EQ(game_from_stack(table).offsets[0], (Vector{5, 6}));
+  EXPECT_THAT(refusal([] { parse_table("m1,m2,q\n1,2,\n3,4,\n"); }),
+              HasSubstr("line 1: the header has 3 columns"));
+}
+
 TEST(MatrixMarket, RefusesSizesBeforeAllocating) {
   const auto why = [](const std::string& rest) {
     return refusal([&] { parse_matrix_market("%%MatrixMarket matrix " + rest); });

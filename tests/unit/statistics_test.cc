@@ -41,6 +41,10 @@ TEST(Statistics, EachTestRejectsAFalseNullAndKeepsATrueOne) {
   EXPECT_GT(same_distribution_p_value(normal, shifted, 0.4), 0.01);
   EXPECT_GT(multinomial_p_value({510, 490}, {0.5, 0.5}), 0.01);
   EXPECT_LT(multinomial_p_value({620, 380}, {0.5, 0.5}), 1e-9);
+  Vector counts(40);
+  for (const double value : uniform) ++counts[static_cast<int>(40 * value)];
+  EXPECT_GT(too_even_p_value(counts, Vector(40, 0.025)), 0.01);
+  EXPECT_LT(too_even_p_value(Vector(40, 100), Vector(40, 0.025)), 1e-9);
   // Twice exp(-n KL).
   EXPECT_THAT(finite_mean_p_value({0, 1}, {0.5, 0.5}, 100, 0.8),
               Close(2 * std::exp(-100 * (0.8 * std::log(1.6) + 0.2 * std::log(0.4))), 1e-6));

@@ -192,7 +192,6 @@ class DrawTests {
     return family;
   }
 
-  // No run is in two pairs, so the pairs are independent.
   Family repeats_between_runs() const {
     Family family("between-runs");
     const int runs = count(answers_);
@@ -202,24 +201,44 @@ class DrawTests {
         marginals[s][cells_.draws(c)[s]] += cells_.probabilities()[c];
     }
     for (const int lag : {1, 2, 3, 4, 8, 16, 64, 256, runs / 2}) {
-      for (int pair = 0; lag > 0 && lag < runs && pair < slots_ * slots_; ++pair) {
+      if (lag < 1 || lag >= runs) continue;
+      test_pairs(family, lag, squared_norm(cells_.probabilities()), std::equal_to<>(),
+                 "run r ends on the same iterate as");
+      for (int pair = 0; pair < slots_ * slots_; ++pair) {
         const int s = pair / slots_;
         const int t = pair % slots_;
         if (lag > 1 && s != t) continue;
-        double pairs = 0;
-        double equal = 0;
-        for (int run = 0; run + lag < runs; ++run) {
-          if (run / lag % 2 == 1) continue;
-          ++pairs;
-          equal += cells_.draws(answers_[run])[s] == cells_.draws(answers_[run + lag])[t] ? 1 : 0;
-        }
-        test_frequency(family, dot(marginals[s], marginals[t]), pairs, equal / pairs, [&] {
-          return fmt::format("the chance that draw {} of run r equals draw {} of run r + {}", s + 1,
-                             t + 1, lag);
-        });
+        test_pairs(
+            family, lag, dot(marginals[s], marginals[t]),
+            [&](int a, int b) { return cells_.draws(a)[s] == cells_.draws(b)[t]; },
+            fmt::format("draw {} of run r equals draw {} of", s + 1, t + 1));
       }
     }
+    for (int s = 0; s < slots_; ++s) {
+      Vector counts(model_.outcomes.size());
+      for (int c = 0; c < cells_.size(); ++c) counts[cells_.draws(c)[s]] += counts_[c];
+      const double scatter = squared_norm(plus_scaled(counts, -runs, marginals[s])) / runs;
+      family.add(
+          too_even_p_value(counts, marginals[s]), 1 - squared_norm(marginals[s]), scatter, [&] {
+            return fmt::format(
+                "draw {} is shared out too evenly over the runs: the scatter of its counts", s + 1);
+          });
+    }
     return family;
+  }
+
+  // No run is in two pairs, so the pairs are independent.
+  void test_pairs(Family& family, int lag, double probability,
+                  const std::function<bool(int, int)>& match, const std::string& event) const {
+    double pairs = 0;
+    double matches = 0;
+    for (int run = 0; run + lag < count(answers_); ++run) {
+      if (run / lag % 2 == 1) continue;
+      ++pairs;
+      matches += match(answers_[run], answers_[run + lag]) ? 1 : 0;
+    }
+    test_frequency(family, probability, pairs, matches / pairs,
+                   [&] { return fmt::format("the chance that {} run r + {}", event, lag); });
   }
 
   const Cells& cells_;

@@ -102,8 +102,8 @@ Figure draw_ray(const Setup& setup, StepInequality inequality, Vector point) {
     right.y.push_back(sides.bound);
   }
   right.x = left.x;
-  return {inequality.name + ", along the ray through the closest point",
-          "distance from x*",
+  return {inequality.name,
+          "distance from x*, on the ray through the closest point",
           shares ? "sides, less their common terms" : "value",
           true,
           true,

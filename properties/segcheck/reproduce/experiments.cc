@@ -100,8 +100,7 @@ class Laboratory {
     curve.error.x = scaled(x_per_step, curve.error.x);
 
     const bool decreasing = input.schedule == StepRule::decreasing;
-    const std::string id = std::string(decreasing ? "corollary-" : "theorem-") +
-                           (setup.is_same_sample() ? "3.1" : "4.1");
+    const std::string id = setup.main_claim();
     if (const auto failure = first_failure(find_claim(id)->hypotheses(), subject)) {
       curve.uncovered_because = id + " " + *failure;
       return curve;

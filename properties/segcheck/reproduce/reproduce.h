@@ -11,7 +11,7 @@ namespace segcheck {
 struct ReproduceOptions {
   Seed seed = 1;
   /// For each curve; those with batches take a quarter as many.
-  int runs = 1024;
+  int runs = 400;
   /// The paper's sizes. Smaller ones are for tests.
   int components = 100;
   int dimension = 100;

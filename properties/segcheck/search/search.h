@@ -14,6 +14,7 @@ using BoundTerm = std::optional<double> Tightness::*;
 struct Found {
   Case input;
   Assessment assessment;
+  std::string title{};
 };
 
 struct SearchResult {
