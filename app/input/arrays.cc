@@ -17,6 +17,12 @@ Extents squeezed(Extents shape) {
   return shape;
 }
 
+double finite_entry(double value, const std::string& name, int component, int row, int column) {
+  if (std::isfinite(value)) return value;
+  throw InputError(name, fmt::format("component {}, row {}, column {} (from 0) is {}", component,
+                                     row, column, std::isnan(value) ? "NaN" : "infinite"));
+}
+
 class Stacks {
  public:
   Stacks(const ArrayFile& file, const std::string& lead, ComponentAxis axis) : file_(file) {
@@ -72,10 +78,7 @@ class Stacks {
           const double value =
               source.values[source.fortran_order ? at[0] + shape[0] * (at[1] + shape[1] * at[2])
                                                  : at[2] + shape[2] * (at[1] + shape[1] * at[0])];
-          if (!std::isfinite(value))
-            throw InputError(name, fmt::format("component {}, row {}, column {} (from 0) is {}", c,
-                                               i, j, std::isnan(value) ? "NaN" : "infinite"));
-          result[c](i, j) = value;
+          result[c](i, j) = finite_entry(value, name, c, i, j);
         }
       }
     }

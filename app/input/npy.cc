@@ -75,8 +75,8 @@ Array parse_npy(const std::function<void(char*, std::size_t)>& read, std::int64_
     throw InputError("", "is not a NumPy array of version 1 to 3");
   std::int64_t header_size = 0;
   const std::string size_bytes = take(magic[6] == 1 ? 2 : 4);
-  for (auto byte = size_bytes.rbegin(); byte != size_bytes.rend(); ++byte)
-    header_size = header_size * 256 + static_cast<unsigned char>(*byte);
+  for (int i = 0; i < count(size_bytes); ++i)
+    header_size += std::int64_t{static_cast<unsigned char>(size_bytes[i])} << (8 * i);
   if (header_size > 65'536)
     throw InputError("", "its header is longer than the limit of 65536 bytes");
   const std::string header = take(header_size);

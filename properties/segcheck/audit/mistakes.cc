@@ -95,7 +95,7 @@ void add_update_mistakes(const AuditRequest& request, std::vector<Mistake>& list
 }
 
 /// The paper's schedule with its start or its count moved.
-Mistake shifted_schedule(std::string description, std::function<Steps(Steps total)> first,
+Mistake shifted_schedule(std::string description, Steps (*first)(Steps total),
                          bool needs_threshold = true) {
   return step_mistake(std::move(description), [=](const Setup& setup, Steps k, StepSizes) {
     const Steps total = setup.input().steps;
@@ -121,8 +121,8 @@ void add_schedule_mistakes(const AuditRequest& request, std::vector<Mistake>& li
                                   [](Steps total) { return (total + 1) / 2 - 1; }));
   list.push_back(shifted_schedule("the schedule is one step behind",
                                   [](Steps total) { return (total + 1) / 2 + 1; }));
-  list.push_back(
-      shifted_schedule("the step decreases from k = 0, not from K / 2", [](Steps) { return 0; }));
+  list.push_back(shifted_schedule("the step decreases from k = 0, not from K / 2",
+                                  [](Steps) { return Steps{0}; }));
   list.push_back(
       shifted_schedule("the step decreases even when K <= 1 / rho_tilde", half_up, false));
   list.push_back(

@@ -81,11 +81,12 @@ std::vector<Program> same_sample_programs(const ClassNumbers& numbers) {
       programs.push_back(
           {std::string(theorem) + "/one-step", corrected_text, corrected, printed_noise});
   }
+  const std::string residual_text =
+      step + "(1 - {gamma phi(mu)}/{4}) |e|^2 - {gamma^2}/{16} |f|^2" + noise;
   for (const char* corollary : {"corollary-E.4", "corollary-E.7"}) {
     if (6 * gamma > 1 || 4 * alpha != 1) continue;
-    programs.push_back({corollary,
-                        step + "(1 - {gamma phi(mu)}/{4}) |e|^2 - {gamma^2}/{16} |f|^2" + noise,
-                        corrected - (gamma2 / 16) * square(f), Rational(3) / 4});
+    programs.push_back(
+        {corollary, residual_text, corrected - (gamma2 / 16) * square(f), Rational(3) / 4});
   }
   for (Program& program : programs) {
     program.noise = gamma2 * square(z);
@@ -161,10 +162,10 @@ std::vector<Program> programs_for(const OperatorClass& operators) {
   const bool same_sample = operators.method == Method::same_sample;
   if (numbers.mu > 1 || numbers.mu < (same_sample ? -1 : 0))
     throw InputError("mu", fmt::format("must be from {} to 1, since L = 1", same_sample ? -1 : 0));
-  if (numbers.gamma <= 0 || numbers.gamma > 100)
-    throw InputError("gamma", "must be positive, and at most 100");
-  if (numbers.alpha <= 0 || numbers.alpha > 100)
-    throw InputError("alpha", "must be positive, and at most 100");
+  for (const auto& [value, place] : {std::pair{numbers.gamma, "gamma"}, {numbers.alpha, "alpha"}}) {
+    if (value.sign() <= 0 || value > 100)
+      throw InputError(place, "must be positive, and at most 100");
+  }
   if (numbers.delta < 0 || numbers.delta > 1000000)
     throw InputError("delta", "must be from 0 to 1e6 times the batch");
   if (same_sample && (numbers.delta != 0 || operators.batch != 1))

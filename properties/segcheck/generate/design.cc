@@ -5,21 +5,12 @@
 namespace segcheck {
 namespace {
 
-/// Calls visit(value, lower, upper) for each number that a search may move.
-template <class Visit>
-void visit_parameters(Blueprint& blueprint, const Scope& scope, const Visit& visit) {
+/// Takes each number that a search may move, with its lower and upper limit.
+using Visit = std::function<void(double& value, double lower, double upper)>;
+
+void visit_components(Blueprint& blueprint, const Visit& visit) {
   const bool has_odds =
       blueprint.sampling == "iid" || blueprint.sampling == "iswor" || blueprint.sampling == "table";
-  if (!scope.at_limit && scope.limit != StepLimit::none)
-    visit(blueprint.log_step_fraction, scope.horizon == Horizon::decreasing ? -1 : -5, 0);
-  if (scope.alpha != AlphaRange::quarter && scope.sign != Sign::any)
-    visit(blueprint.log_alpha_fraction, -6, scope.alpha == AlphaRange::any ? std::log(4.0) : 0);
-  if (scope.horizon == Horizon::decreasing || scope.horizon == Horizon::averaged || scope.pointwise)
-    visit(blueprint.log_horizon, 0, 1);
-  if (scope.setting == Setting::independent && blueprint.zeroing == Zeroing::none)
-    visit(blueprint.spread, 0, 1);
-  if (blueprint.copies > 1 && blueprint.batch == 1 && blueprint.sampling != "iswor")
-    visit(blueprint.log_crowding, -1, std::log(100.0 / blueprint.copies));
   for (ComponentBlueprint& component : blueprint.components) {
     visit(component.margin, -1, 2);
     visit(component.log_scale, &component == blueprint.components.data() ? -3 : -14, 3);
@@ -32,6 +23,20 @@ void visit_parameters(Blueprint& blueprint, const Scope& scope, const Visit& vis
     if (&component == &blueprint.components.back()) continue;
     for (double& entry : component.residual) visit(entry, -3, 3);
   }
+}
+
+void visit_parameters(Blueprint& blueprint, const Scope& scope, const Visit& visit) {
+  if (!scope.at_limit && scope.limit != StepLimit::none)
+    visit(blueprint.log_step_fraction, scope.horizon == Horizon::decreasing ? -1 : -5, 0);
+  if (scope.alpha != AlphaRange::quarter && scope.sign != Sign::any)
+    visit(blueprint.log_alpha_fraction, -6, scope.alpha == AlphaRange::any ? std::log(4.0) : 0);
+  if (scope.horizon == Horizon::decreasing || scope.horizon == Horizon::averaged || scope.pointwise)
+    visit(blueprint.log_horizon, 0, 1);
+  if (scope.setting == Setting::independent && blueprint.zeroing == Zeroing::none)
+    visit(blueprint.spread, 0, 1);
+  if (blueprint.copies > 1 && blueprint.batch == 1 && blueprint.sampling != "iswor")
+    visit(blueprint.log_crowding, -1, std::log(100.0 / blueprint.copies));
+  visit_components(blueprint, visit);
   if (blueprint.noise) {
     visit(blueprint.noise->sigma2, 0, 4);
     if (blueprint.zeroing == Zeroing::none) visit(blueprint.noise->delta, 0, 4);

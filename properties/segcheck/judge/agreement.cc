@@ -58,7 +58,7 @@ AgreementResult check_agreement(const Setup& setup, const AgreementOptions& opti
     if (!covers(column_of(values, j), exact[j], rounding_slack(experiment, steps[j], exact[j]))) {
       AgreementOptions share = options;
       share.level /= count(steps);
-      const AgreementResult result = retry(experiment, steps[j], exact[j], share);
+      AgreementResult result = retry(experiment, steps[j], exact[j], share);
       if (result.outcome != Agreement::agrees) return result;
     }
   }

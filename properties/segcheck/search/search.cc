@@ -47,6 +47,7 @@ SearchResult search_worst_case(const Claim& claim, std::vector<Design> starts, B
   screening.confirm = screening.every_step = screening.draw = false;
 
   std::vector<std::pair<double, Design>> field;
+  field.reserve(starts.size());
   for (Design& start : starts) field.emplace_back(unusable, std::move(start));
   for (int rounds = std::bit_width(field.size()); rounds > 0; --rounds) {
     const int share = std::max(1, (evaluations - result.evaluations) / (rounds * count(field)));
