@@ -9,9 +9,8 @@ import numpy_baseline
 
 ROUNDS = 5
 STEP_FLOPS = 4 * 200**2  # two matrix-vector products
-EXACT_STEP_FLOPS = 100 * 4 * 201**3  # two matrix products for each component
-# The engine computes only a triangle of the second product, in panels of 40 rows.
-EXACT_SHARE_DONE = 0.81
+# For each component, one matrix product and the triangle of a second, which is symmetric.
+EXACT_STEP_FLOPS = 100 * 3 * 201**3
 
 
 def measure(program: str, pattern: str) -> tuple[dict[str, Any], float]:
@@ -44,10 +43,8 @@ def one_round(program: str) -> dict[str, tuple[float, float]]:
         "I-SEG / dgemm": against("monte_carlo/independent", peak),
         "uniform, b = 10 / dgemm": against("monte_carlo/batch_10", peak / 10),
         "nice, b = 10 / dgemm": against("monte_carlo/nice_10", peak / 10),
-        "exact / dgemm, operations done": against(
-            "exact/reference", flops / EXACT_STEP_FLOPS / EXACT_SHARE_DONE),
-        "exact I-SEG / dgemm, operations done": against(
-            "exact/independent", flops / EXACT_STEP_FLOPS / EXACT_SHARE_DONE / 2),
+        "exact / dgemm": against("exact/reference", flops / EXACT_STEP_FLOPS),
+        "exact I-SEG / dgemm": against("exact/independent", flops / EXACT_STEP_FLOPS / 2),
         "exact, dimension 6 / NumPy": against("exact/small", numpy_baseline.exact(False)),
         "the same, decreasing / NumPy": against(
             "exact/small_decreasing", numpy_baseline.exact(True)),

@@ -49,6 +49,7 @@ std::string Grid::html() const {
 
 std::string shown(const Json& number, int digits) {
   if (!number.is_number() || !std::isfinite(number.get<double>())) return "-";
+  if (number == 0) return "0";  // never "-0"
   return number.is_number_integer() ? number.dump()
                                     : fmt::format("{:.{}g}", number.get<double>(), digits);
 }

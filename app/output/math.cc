@@ -28,6 +28,12 @@ std::string identifier(const std::string& name) {
   return element("mi", greek.contains(name) ? greek.at(name) : name);
 }
 
+/// Browsers stretch parentheses even round a subscript, so only a fraction may ask for it.
+std::string parenthesised(const std::string& inside) {
+  return fmt::format(R"(<mrow><mo stretchy="{0}">(</mo>{1}<mo stretchy="{0}">)</mo></mrow>)",
+                     inside.find("<mfrac>") != std::string::npos, inside);
+}
+
 class MathParser {
  public:
   explicit MathParser(std::string_view text) : rest_(text) {}
@@ -73,7 +79,7 @@ class MathParser {
       const std::string group = row('}');
       return take("/{") ? element("mfrac", group + row('}')) : group;
     }
-    if (take("(")) return element("mrow", "<mo>(</mo>" + row(')') + "<mo>)</mo>");
+    if (take("(")) return parenthesised(row(')'));
     if (const std::string name = take_while(std::isalpha); !name.empty()) return identifier(name);
     if (const std::string digits = take_while(std::isdigit); !digits.empty())
       return element("mn", digits);
