@@ -26,6 +26,7 @@ class FaultySampler {
     if (fault_ == seed_plus_step) generator_.seed(request_.seed + run_ + draws_);
     const bool repeats = draws_ > 0 && ((fault_ == sticky_sample && uniform() < 0.1) ||
                                         (fault_ == generator_stalls && draws_ > 20));
+    if (fault_ == short_period && draws_ % 64 == 0) generator_.seed(request_.seed + run_);
     if (!repeats) last_ = fresh_draw();
     ++draws_;
     return last_;
@@ -177,6 +178,10 @@ StepSizes faulty_steps(const AuditRequest& request, Fault fault, Steps k) {
       return {gamma, 1.001 * update};
     case fixed_alpha:
       return {gamma, gamma / 4};
+    case capped_step: {
+      const double cap = 1 / (6 * *std::max_element(request.L_i.begin(), request.L_i.end()));
+      return {std::min(gamma, cap), request.alpha * std::min(gamma, cap)};
+    }
     case only_update_decreases:
       return {request.gamma, update};
     default:

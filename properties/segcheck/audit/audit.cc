@@ -40,7 +40,7 @@ class Auditor {
       : solver_(solver), level_(0.9 * false_alarm_probability / planned) {}
 
   Exchange ask(const AuditRequest& request) {
-    Exchange exchange{request, std::make_shared<Setup>(case_of(request)), solver_(request)};
+    Exchange exchange{request, std::make_shared<Setup>(judged_case(request)), solver_(request)};
     ++report.requests;
     report.solver_steps += request.steps * request.runs;
     if (count(exchange.iterates) != request.runs) {

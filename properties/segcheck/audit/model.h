@@ -53,6 +53,10 @@ Examination examine_moments(const Exchange& exchange, const SolverModel& model, 
 
 std::vector<AuditRequest> plan_requests(const AuditOptions& options);
 
+/// The case that an answer is tested against. One step on copies of two components, drawn with
+/// replacement, has the law of one step on those two alone.
+GameCase judged_case(const AuditRequest& request);
+
 std::optional<std::string> diagnose(const std::vector<Exchange>& exchanges);
 
 }  // namespace segcheck

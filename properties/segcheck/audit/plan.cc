@@ -5,6 +5,7 @@
 #include <segcheck/linear_algebra.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace segcheck {
 namespace {
@@ -15,6 +16,24 @@ struct Probe {
   double scale = 1;
   double length = 1;
 };
+
+bool draws_with_replacement(const std::string& kind) {
+  return kind == "uniform" || kind == "importance" || kind == "iid";
+}
+
+/// The case whose components are the first two of `input`, in turn.
+GameCase with_size(GameCase input, int size) {
+  const GameData& from = input.game->data();
+  const Vector odds = std::exchange(input.sampling.probabilities, {});
+  GameData data;
+  for (int i = 0; i < size; ++i) {
+    data.matrices.push_back(from.matrices[i % 2]);
+    data.offsets.push_back(from.offsets[i % 2]);
+    if (!odds.empty()) input.sampling.probabilities.push_back(odds[i % 2] * count(odds) / size);
+  }
+  input.game = std::make_shared<Game>(data);
+  return input;
+}
 
 class Planner {
  public:
@@ -27,13 +46,14 @@ class Planner {
     for (const AuditRequest& request : requests_) remaining_ -= request.steps * request.runs;
     add_random({2, {1, 1}}, 1, 0.003, true);
     add_random({3, {2, 1}, 1e3, 1e-2}, 2, 0.007, true);
-    add_random({3, {1, 1}}, 3, 0.35, true);
-    add_random({5, {2, 3}, 1e-3, 1e2}, 2, 0.14, true);
+    add_random({3, {1, 1}}, 3, 0.37, true);
+    add_random({5, {2, 3}, 1e-3, 1e2}, 2, add_tiled(0.03) ? 0.09 : 0.12, true);
     add_random({2, {1, 2}, 1e2, 1e3}, 3, 0.08, true);
     add_random({300, {4, 3}, 1e-2, 1e-3}, 1, 0.08, true);
-    add_random({4, {1, 1}, 1e3, 1}, 14, 0.11, false);
-    add_random({3, {1, 1}, 1e-3, 1}, 50, 0.11, false);
-    add_random({2, {1, 1}}, 0, 0.1, false);
+    add_random({4, {1, 1}, 1e3, 1}, 14, 0.07, false);
+    add_random({3, {1, 1}, 1e-3, 1}, 50, 0.07, false);
+    add_random({2, {1, 1}}, 0, 0.09, false);
+    add_long_memory(0.1);
     return requests_;
   }
 
@@ -130,7 +150,12 @@ class Planner {
                                                         {{n, {2, 1}, 1e3, 1e3}, 4},
                                                         {{n, {1, 1}, 1e-3, 1e3}, 5},
                                                         {{n, {6, 6}, 1e3, 1e-3}, 9}}};
-    for (const auto& [probe, steps] : brief) add(build(probe, true, false), probe, steps, 2);
+    for (const auto& [probe, steps] : brief) {
+      GameCase input = build(probe, true, false);
+      // A step near the theorem's limit shows a solver that caps it at the default.
+      if (steps == 2) input.gamma = 0.99 * Setup(input).admissible_step();
+      add(input, probe, steps, 2);
+    }
 
     // With x* = 0 a float keeps its digits as the error falls. The lengths lie on both sides of
     // 1 / rho-tilde, where the schedule starts to decrease, and are odd and even.
@@ -151,6 +176,35 @@ class Planner {
     return options_.method == Method::same_sample ? outcomes : outcomes * outcomes;
   }
 
+  Steps steps_in(double share) const {
+    return static_cast<Steps>(share * static_cast<double>(remaining_));
+  }
+
+  /// A large batch can be listed only on fewer components than it has members, where it cannot be
+  /// drawn without replacement. Copies of two components make room for that mistake; see
+  /// `judged_case`. Returns whether the request was needed.
+  bool add_tiled(double share) {
+    if (!draws_with_replacement(options_.sampling) ||
+        branches(options_.batch + 1) <= most_listed_paths)
+      return false;
+    const Probe probe{2, {1, 1}};
+    add(with_size(build(probe, false, false), 2 * options_.batch), probe, 1, steps_in(share));
+    return true;
+  }
+
+  /// With so small a step a run forgets none of its draws, so draws that recur far apart widen
+  /// the spread of its last iterate.
+  void add_long_memory(double share) {
+    Probe probe{least_size() + 4, {2, 2}};
+    while (probe.size > least_size() && branches(probe.size) > 40) --probe.size;
+    GameCase input = build(probe, false, false);
+    const Steps steps = std::min<Steps>(640, steps_in(share) / 12);
+    // Near x*, so that the error is nearly all noise.
+    input.x0 = plus_scaled(scaled(0.999, input.game->solution()), 0.001, input.x0);
+    *input.gamma *= std::min(1.0, 0.1 / (Setup(input).rho_tilde() * static_cast<double>(steps)));
+    add(input, probe, steps, steps_in(share) / steps);
+  }
+
   /// `steps` = 0 asks for enough to make a decreasing schedule decrease.
   void add_random(Probe probe, Steps steps, double share, bool listed) {
     probe.size = std::min(probe.size + least_size() - 2, draws_subsets() ? 7 : 400);
@@ -161,7 +215,7 @@ class Planner {
     while (probe.size > least_size() && too_many()) --probe.size;
     while (listed && steps > 1 && too_many()) --steps;
     const GameCase input = build(probe, false, false);
-    const auto allowed = static_cast<Steps>(share * static_cast<double>(remaining_));
+    const Steps allowed = steps_in(share);
     if (steps == 0)
       steps = std::min(allowed / 8,
                        static_cast<Steps>(std::max(150.0, 1.3 / Setup(input).rho_tilde())));
@@ -175,6 +229,20 @@ class Planner {
 };
 
 }  // namespace
+
+GameCase judged_case(const AuditRequest& request) {
+  const GameCase input = case_of(request);
+  const int n = count(request.matrices);
+  const Vector& odds = request.sampling.probabilities;
+  bool tiled = n > 2 && n % 2 == 0 && request.steps == 1 &&
+               draws_with_replacement(request.sampling.kind) && (odds.empty() || count(odds) == n);
+  for (int i = 2; tiled && i < n; ++i) {
+    tiled = request.matrices[i].entries() == request.matrices[i % 2].entries() &&
+            request.offsets[i] == request.offsets[i % 2] &&
+            (odds.empty() || odds[i] == odds[i % 2]);
+  }
+  return tiled ? with_size(input, 2) : input;
+}
 
 std::vector<AuditRequest> plan_requests(const AuditOptions& options) {
   if (options.batch < 1 || options.batch > 64)
