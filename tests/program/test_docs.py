@@ -1,5 +1,6 @@
 import re
 import subprocess
+from pathlib import Path
 
 from conftest import BUILD, ROOT, load, result, run
 
@@ -26,3 +27,12 @@ def test_links_and_named_files_exist():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
         for target in re.findall(r"(?:reports/current|examples|scripts)/[\w./-]+\w", text):
             assert (ROOT / target).exists(), f"{page.name}: {target}"
+
+
+def test_each_replay_command_in_the_findings_refutes_its_claim(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    commands = re.findall(r"^segcheck (check .*)", Path("docs/findings.md").read_text(), re.M)
+    printed = {each["id"] for each in result("claims")["claims"] if each["id"].endswith(":printed")}
+    assert {command.split()[-1] for command in commands} == printed
+    for command in commands:
+        assert [each["verdict"] for each in result(*command.split())["claims"]] == ["violated"]
