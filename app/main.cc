@@ -163,6 +163,8 @@ class CommandLine {
         ->add_option("--target-error", check_.target_error,
                      "Report the effort to reach this E|x - x*|^2")
         ->check(positive_number());
+    command->add_flag("--full-advice", check_.full_advice,
+                      "Compute the true rate, floor and stable step even where that takes minutes");
     add_claim_filter(command, check_.claims);
     add_bound_scale(command, check_.bound_scale);
     const std::vector<std::array<const char*, 3>> overrides{

@@ -125,7 +125,8 @@ class Check {
     }
     const Exit exit = judge_claims();
     if (setup != nullptr && files_) draw_error(*setup);
-    if (setup != nullptr && (flags_.claims.empty() || flags_.target_error)) add_advice(*setup);
+    if (setup != nullptr && (flags_.claims.empty() || flags_.target_error || flags_.full_advice))
+      add_advice(*setup);
     std::string text = check_text(result_);
     if (files_) text += "\nReport: " + printable(write()) + "\n";
     return {exit, text, pretty(result_)};
@@ -179,7 +180,7 @@ class Check {
     if (flags_.target_error) result_["target_error"] = *flags_.target_error;
     Figure comparison{"Each method at its admissible step", "step k", "mean squared error", true,
                       true};
-    for (const Advice& advice : advise(setup.input(), flags_.target_error)) {
+    for (const Advice& advice : advise(setup.input(), flags_.target_error, flags_.full_advice)) {
       result_["advice"].push_back(advice_json(advice));
       comparison.series.insert(comparison.series.end(), advice.curves.begin(), advice.curves.end());
     }

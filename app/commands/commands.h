@@ -44,6 +44,7 @@ struct CheckFlags {
   std::vector<std::string> claims;
   double bound_scale = 1;
   std::optional<double> target_error;
+  bool full_advice = false;
   /// Values for the case, by JSON pointer.
   std::map<std::string, std::string> overrides;
   std::map<std::string, std::vector<double>> list_overrides;

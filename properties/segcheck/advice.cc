@@ -1,6 +1,7 @@
 #include <segcheck/advice.h>
 
 #include <segcheck/error.h>
+#include <segcheck/exact/engine.h>
 #include <segcheck/exact/steady_state.h>
 #include <segcheck/parallel.h>
 
@@ -8,6 +9,10 @@
 
 namespace segcheck {
 namespace {
+
+constexpr int largest_lifted_dimension = 24;
+/// The operations of one dense step, of which the true values take a few thousand.
+constexpr double quick_step_operations = 3e7;
 
 std::vector<GameCase> alternatives(const GameCase& input) {
   const int n = input.game->size();
@@ -52,35 +57,55 @@ Effort demanded_effort(const Setup& setup, double target) {
   return effort(setup, shrink * setup.gamma(), r0_squared <= target ? 0 : std::ceil(steps));
 }
 
-void add_true_efforts(const Setup& setup, const SteadyState& steady, double target,
-                      Advice& advice) {
-  const auto effort_at = [&](double gamma) -> std::optional<Effort> {
-    const StepSizes step{gamma, setup.alpha() * gamma};
-    if (!steady.is_stable(step) || steady.stationary_error(step) >= target) return std::nullopt;
-    const auto steps = steady.steps_to_reach(step, target);
-    return steps ? std::optional(effort(setup, gamma, bounds::real(*steps))) : std::nullopt;
-  };
-  if (advice.demanded) advice.needed = effort_at(advice.demanded->gamma);
-  advice.best = advice.needed;
-  for (int i = 1, worse = 0; advice.stable_step && i <= 120 && worse < 3; ++i) {
-    const auto candidate = effort_at(*advice.stable_step * std::pow(0.8, i));
-    if (!candidate) continue;
-    const bool better = !advice.best || candidate->steps < advice.best->steps;
-    if (better) advice.best = candidate;
-    worse = better ? 0 : worse + 1;
-  }
+std::optional<Effort> true_effort(const Setup& setup, const SteadyState& steady, double target,
+                                  double gamma) {
+  const StepSizes step{gamma, setup.alpha() * gamma};
+  if (!steady.is_stable(step) || steady.stationary_error(step) >= target) return std::nullopt;
+  const auto steps = steady.steps_to_reach(step, target);
+  return steps ? std::optional(effort(setup, gamma, bounds::real(*steps))) : std::nullopt;
 }
 
-void add_truth(const Setup& setup, std::optional<double> target, Advice& advice) {
-  const SteadyState steady(setup.experiment());
-  advice.stable_step = steady.largest_stable_step(
-      setup.alpha(), advice.admissible_step ? setup.gamma() / 2 : setup.gamma() / 1e3);
-  if (target) add_true_efforts(setup, steady, *target, advice);
-  const StepSizes step = setup.experiment().schedule.at(0);
-  if (!advice.admissible_step || !steady.is_stable(step)) return;
-  advice.true_rate = steady.rate(step);
-  advice.true_floor = steady.stationary_error(step);
+std::optional<Effort> best_effort(const Setup& setup, const SteadyState& steady, double target,
+                                  const Advice& advice) {
+  std::optional<Effort> best = advice.needed;
+  for (int i = 1, worse = 0; i <= 120 && worse < 3; ++i) {
+    const auto candidate =
+        true_effort(setup, steady, target, *advice.stable_step * std::pow(0.8, i));
+    if (!candidate) continue;
+    const bool better = !best || candidate->steps < best->steps;
+    if (better) best = candidate;
+    worse = better ? 0 : worse + 1;
+  }
+  return best;
+}
 
+void add_truth(const Setup& setup, const SteadyState& steady, std::optional<double> target,
+               Advice& advice) {
+  const auto attempt = [&](const std::function<void()>& compute) {
+    try {
+      compute();
+    } catch (const NotConverged& error) {
+      if (!advice.note.ends_with(error.what()))
+        advice.note += (advice.note.empty() ? "" : "; ") + std::string(error.what());
+    }
+  };
+  attempt([&] {
+    advice.stable_step = steady.largest_stable_step(
+        setup.alpha(), advice.admissible_step ? setup.gamma() / 2 : setup.gamma() / 1e3);
+  });
+  if (target && advice.demanded)
+    attempt([&] { advice.needed = true_effort(setup, steady, *target, advice.demanded->gamma); });
+  if (target && advice.stable_step)
+    attempt([&] { advice.best = best_effort(setup, steady, *target, advice); });
+  attempt([&] {
+    const StepSizes step = setup.experiment().schedule.at(0);
+    if (!advice.admissible_step || !steady.is_stable(step)) return;
+    advice.true_floor = steady.stationary_error(step);
+    advice.true_rate = steady.rate(step);
+  });
+}
+
+void add_curves(const Setup& setup, Advice& advice) {
   Experiment long_run = setup.experiment();
   long_run.steps = static_cast<Steps>(std::min(1e9, 20 / setup.guaranteed_rate()));
   std::vector<Steps> steps = logarithmic_steps(long_run.steps, 60);
@@ -96,7 +121,7 @@ void add_truth(const Setup& setup, std::optional<double> target, Advice& advice)
                    bound};
 }
 
-Advice advice_for(GameCase input, std::optional<double> target) {
+Advice advice_for(GameCase input, std::optional<double> target, bool full) {
   Advice advice{input.method, input.sampling, *input.alpha};
   const Setup at_default(input);
   if (at_default.rate_mu() > 0 && at_default.sampling().bias <= 1e-11) {
@@ -114,25 +139,30 @@ Advice advice_for(GameCase input, std::optional<double> target) {
     advice.guaranteed_floor = setup.constant_step_bound(0, 0).noise;
     if (target) advice.demanded = demanded_effort(setup, *target);
   }
-  const int d = setup.game().dimension();
-  if (d <= largest_advised_dimension && has_exact_expectation(setup.experiment())) {
-    add_truth(setup, target, advice);
+  const Experiment& experiment = setup.experiment();
+  if (!has_exact_expectation(experiment)) {
+    if (advice.note.empty())
+      advice.note = "true values need an affine game and a support that can be listed";
+  } else if (setup.game().dimension() <= largest_lifted_dimension) {
+    add_truth(setup, *lifted_steady_state(experiment), target, advice);
+    if (advice.true_rate) add_curves(setup, advice);
+  } else if (full || ExactEngine(experiment, ExactEngine::Path::dense).operations_per_step() <=
+                         quick_step_operations) {
+    add_truth(setup, *iterated_steady_state(experiment), target, advice);
   } else if (advice.note.empty()) {
-    advice.note = d > largest_advised_dimension
-                      ? fmt::format("true values need dimension <= {}", largest_advised_dimension)
-                      : "true values need an affine game and a support that can be listed";
+    advice.note = "true values are slow here: add --full-advice";
   }
   return advice;
 }
 
 }  // namespace
 
-std::vector<Advice> advise(const GameCase& input, std::optional<double> target) {
+std::vector<Advice> advise(const GameCase& input, std::optional<double> target, bool full) {
   const std::vector<GameCase> cases = alternatives(input);
   std::vector<Advice> rows(cases.size());
   parallel_for(count(cases), [&](int i) {
     try {
-      rows[i] = advice_for(cases[i], target);
+      rows[i] = advice_for(cases[i], target, full);
     } catch (const InputError& error) {
       rows[i] = {.method = cases[i].method,
                  .sampling = cases[i].sampling,

@@ -6,9 +6,6 @@
 
 namespace segcheck {
 
-/// The true values need the lifted recursion, whose cost grows as the sixth power of this.
-inline constexpr int largest_advised_dimension = 24;
-
 struct Effort {
   double gamma = 0;
   double steps = 0;
@@ -39,7 +36,8 @@ struct Advice {
   std::string note{};
 };
 
-/// `target` is a value of E|x - x*|^2.
-std::vector<Advice> advise(const GameCase& input, std::optional<double> target);
+/// `target` is a value of E|x - x*|^2. Without `full`, true values that would take more than a few
+/// seconds are left out.
+std::vector<Advice> advise(const GameCase& input, std::optional<double> target, bool full = false);
 
 }  // namespace segcheck

@@ -55,6 +55,19 @@ bool is_positive_definite(const Matrix& a) {
   return all_finite(a.entries()) && Eigen::LLT<Dense>(view(a)).info() == Eigen::Success;
 }
 
+DominantMode dominant_mode(const Matrix& a) {
+  const Eigen::EigenSolver<Dense> solver(view(a));
+  if (solver.info() != Eigen::Success) return {NAN, NAN, Vector(a.rows(), NAN)};
+  Eigen::Index index = 0;
+  const double modulus = solver.eigenvalues().cwiseAbs().maxCoeff(&index);
+  // A complex pair stands as two real columns, which span the same space.
+  const Dense& vectors = solver.pseudoEigenvectors();
+  const Eigen::VectorXd left =
+      Eigen::PartialPivLU<Dense>(vectors.transpose()).solve(Eigen::VectorXd::Unit(a.rows(), index));
+  return {modulus, left.norm() * vectors.col(index).norm(),
+          to_vector(solver.eigenvectors().col(index).cwiseAbs())};
+}
+
 double spectral_norm(const Matrix& a) {
   const double scale = view(a).cwiseAbs().maxCoeff();
   if (scale == 0) return 0;

@@ -17,6 +17,13 @@ double smallest_eigenvalue(const Matrix& a);
 double largest_eigenvalue(const Matrix& a);
 bool is_positive_definite(const Matrix& a);
 
+struct DominantMode {
+  double modulus;    ///< the spectral radius
+  double condition;  ///< how much a change in the matrix is magnified in this eigenvalue
+  Vector sizes;      ///< the moduli of the entries of its unit eigenvector
+};
+DominantMode dominant_mode(const Matrix& a);
+
 double spectral_norm(const Matrix& a);
 int numerical_rank(const Matrix& a);
 /// The x with a x = b, for a nonsingular `a`.

@@ -3,6 +3,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from conftest import EXAMPLES, ROOT, claim, example, refusal, result, run, save
 
@@ -88,3 +89,14 @@ def test_advice_is_borne_out_by_running_it():
     for name in ("error", "methods"):
         assert ElementTree.parse(f"plots/{name}.svg").findall(".//{*}polyline")
         assert Path(f"plots/{name}.csv").read_text().startswith("series,x,y")
+
+
+def test_a_large_game_gets_true_values_on_request():
+    rng = np.random.default_rng(1)
+    np.savez("game.npz", matrices=np.eye(60) + rng.normal(0, 0.02, (40, 60, 60)),
+             offsets=rng.normal(size=(40, 60)))
+    flags = ["game.npz", "--batch", 40, "--method", "i-seg"]
+    quick = result("check", *flags, "--steps", 10)["advice"][-1]
+    assert quick["true_floor"] is None and "--full-advice" in quick["note"]
+    output = result("check", *flags, "--steps", 500, "--full-advice")
+    assert output["advice"][-1]["true_floor"] == pytest.approx(output["mean_sq_error"]["value"])

@@ -89,7 +89,46 @@ TEST(ExactEngine, SquaringReachesTheStationaryErrorAtABillionSteps) {
           .setup()
           ->experiment();
   EXPECT_THAT(ExactEngine(e).curve(distance_form(2), {e.steps})[0],
-              Close(SteadyState(e).stationary_error(e.schedule.at(0))));
+              Close(lifted_steady_state(e)->stationary_error(e.schedule.at(0))));
+}
+
+void expect_same_steady_state(const GameCase& input) {
+  const Experiment e = Subject(input).setup()->experiment();
+  const auto direct = lifted_steady_state(e);
+  const auto iterated = iterated_steady_state(e);
+  const double gamma = e.schedule.at(0).extrapolation;
+  EXPECT_THAT(iterated->largest_stable_step(0.25, gamma).value(),
+              Close(direct->largest_stable_step(0.25, gamma).value(), 1e-6));
+  for (const StepSizes step : {StepSizes{gamma, gamma / 4}, {gamma / 100, gamma / 400}}) {
+    const double floor = direct->stationary_error(step);
+    EXPECT_THAT(iterated->stationary_error(step), Close(floor, 1e-6));
+    EXPECT_THAT(iterated->rate(step), Close(direct->rate(step), 1e-5));
+    const double target = 2 * floor + 1e-4 * squared_norm(e.start);
+    EXPECT_EQ(iterated->steps_to_reach(step, target), direct->steps_to_reach(step, target));
+  }
+}
+
+TEST(SteadyState, IterationAgreesWithDirectSolves) {
+  GameData tiny = random_game_data(4, 8);
+  for (Vector& offset : tiny.offsets) offset = scaled(1e-9, offset);
+  expect_same_steady_state(case_on(tiny, {"importance"}));
+  expect_same_steady_state(case_on(random_game_data(3, 8), {}, Method::independent_samples));
+  // No noise, and a Krylov space that is invariant at once.
+  expect_same_steady_state(case_on({{Matrix::identity(8)}, {Vector(8)}}));
+}
+
+TEST(SlowSteadyState, AnIterationThatDoesNotSettleGivesNoValue) {
+  Matrix nearly_bilinear = Random(1).normal_matrix(30, 30);
+  nearly_bilinear = nearly_bilinear - nearly_bilinear.transposed();
+  nearly_bilinear.shift_diagonal(1e-6);
+  for (int i = 0; i < 30; ++i) nearly_bilinear(i, i) *= 1 + i;
+  const Experiment e = Subject(case_on({{nearly_bilinear}, {Vector(30)}})).setup()->experiment();
+  EXPECT_THROW(iterated_steady_state(e)->steps_to_reach({1e-5, 1e-5}, 1e-6), NotConverged);
+
+  Matrix defective = 1.05 * Matrix::identity(26);
+  for (int i = 1; i < 26; ++i) defective(i - 1, i) = 1;
+  const Experiment f = Subject(case_on({{defective}, {Vector(26)}})).setup()->experiment();
+  EXPECT_THROW(iterated_steady_state(f)->rate({0.3, 0.075}), NotConverged);
 }
 
 // F_i = x +- 1 gives x' = t x -+ alpha gamma (1 - gamma), with t = 1 - alpha gamma (1 - gamma).
