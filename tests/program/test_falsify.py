@@ -29,7 +29,7 @@ def test_a_false_bound_leaves_a_small_round_counterexample(bound):
     case = load("out/counterexample.json")
     numbers = sum(sum(case["game"]["matrices"], []) + case["game"]["offsets"], case["x0"])
     assert len(case["game"]["matrices"]) <= 2 and len(case["x0"]) <= 2
-    assert all(float(f"{number:.2g}") == number for number in numbers)
+    assert all(float(f"{number:.2g}") == number for number in [*numbers, case["steps"]])
 
     output = result("check", "out/counterexample.json")
     names = output["constants"] | {"K": case["steps"]}

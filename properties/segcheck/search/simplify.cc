@@ -50,6 +50,26 @@ std::vector<GameCase> step_choices(const Claim& claim, GameCase input, int digit
   return choices;
 }
 
+/// The first of 1, 2, 5, 10, ... steps at which the same game still fails from the same start.
+Assessment with_round_steps(const Claim& claim, const Assessment& violation,
+                            const JudgeOptions& options) {
+  // Such a claim's step may depend on K.
+  if (claim.scope.pointwise) return violation;
+  const auto& found = std::get<GameCase>(*violation.counterexample);
+  GameCase candidate = found;
+  for (Steps decade = 1; decade < found.steps; decade *= 10) {
+    for (const Steps multiple : {1, 2, 5}) {
+      candidate.steps = multiple * decade;
+      if (candidate.steps >= found.steps) break;
+      Assessment result = assess(claim, Subject(candidate), options);
+      if (result.verdict != Verdict::violated) continue;
+      const auto& shorter = std::get<GameCase>(*result.counterexample);
+      if (shorter.x0 == found.x0 && shorter.steps == candidate.steps) return result;
+    }
+  }
+  return violation;
+}
+
 }  // namespace
 
 double round_significant(double value, int digits) {
@@ -68,7 +88,7 @@ Assessment round_counterexample(const Claim& claim, const Assessment& violation,
         // It must fail from the rounded start itself.
         if (result.verdict == Verdict::violated &&
             std::get<GameCase>(*result.counterexample).x0 == candidate.x0)
-          return result;
+          return with_round_steps(claim, result, options);
       }
     } catch (const InputError&) {
       // Too few digits made the game singular, or a declared constant wrong.
