@@ -47,7 +47,8 @@ def test_the_deb_serves_the_readmes_commands_and_a_consumer():
     build_and_run_consumer(ARCHITECTURES[0], f"-DCMAKE_PREFIX_PATH={prefix}")
 
     shutil.copytree(prefix / "share/segcheck/examples", "examples")
-    commands = re.findall(r"^segcheck .*", (ROOT / "README.md").read_text(), re.MULTILINE)
+    code = "".join((ROOT / "README.md").read_text().split("```")[1::2])
+    commands = re.findall(r"^segcheck .*", code, re.MULTILINE)
     assert {line.split()[1] for line in commands} >= {"verify", "audit", "check", "falsify"}
     for line in commands:
         call("sh", "-c", line, env={"PATH": f"{prefix}/bin:/usr/bin:/bin"})
