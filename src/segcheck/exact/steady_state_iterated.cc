@@ -17,7 +17,7 @@ void grow_until(KrylovSpace& space, const std::function<bool()>& settled) {
     space.grow(6 + space.size() / 6);
     if (settled()) return;
   }
-  throw NotConverged("the game is too ill conditioned for the iteration to settle");
+  throw NotConverged("a true value is left out: its iteration did not settle");
 }
 
 class IteratedSteadyState : public SteadyState {
