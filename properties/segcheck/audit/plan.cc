@@ -10,6 +10,9 @@
 namespace segcheck {
 namespace {
 
+/// The most outcomes a step for a long run, whose exact moments pass through each of them.
+constexpr double most_long_run_branches = 40;
+
 struct Probe {
   int size;
   std::array<int, 2> players;
@@ -47,7 +50,10 @@ class Planner {
     add_random({2, {1, 1}}, 1, 0.003, true);
     add_random({3, {2, 1}, 1e3, 1e-2}, 2, 0.007, true);
     add_random({3, {1, 1}}, 3, 0.37, true);
-    add_random({5, {2, 3}, 1e-3, 1e2}, 2, add_tiled(0.03) ? 0.09 : 0.12, true);
+    const bool tiled = draws_with_replacement(options_.sampling) &&
+                       branches(options_.batch + 1) > most_listed_paths;
+    if (tiled) add_tiled(0.03);
+    add_random({5, {2, 3}, 1e-3, 1e2}, 2, tiled ? 0.09 : 0.12, true);
     add_random({2, {1, 2}, 1e2, 1e3}, 3, 0.08, true);
     add_random({300, {4, 3}, 1e-2, 1e-3}, 1, 0.08, true);
     add_random({4, {1, 1}, 1e3, 1}, 14, 0.07, false);
@@ -182,21 +188,17 @@ class Planner {
 
   /// A large batch can be listed only on fewer components than it has members, where it cannot be
   /// drawn without replacement. Copies of two components make room for that mistake; see
-  /// `judged_case`. Returns whether the request was needed.
-  bool add_tiled(double share) {
-    if (!draws_with_replacement(options_.sampling) ||
-        branches(options_.batch + 1) <= most_listed_paths)
-      return false;
+  /// `judged_case`.
+  void add_tiled(double share) {
     const Probe probe{2, {1, 1}};
     add(with_size(build(probe, false, false), 2 * options_.batch), probe, 1, steps_in(share));
-    return true;
   }
 
   /// With so small a step a run forgets none of its draws, so draws that recur far apart widen
   /// the spread of its last iterate.
   void add_long_memory(double share) {
     Probe probe{least_size() + 4, {2, 2}};
-    while (probe.size > least_size() && branches(probe.size) > 40) --probe.size;
+    while (probe.size > least_size() && branches(probe.size) > most_long_run_branches) --probe.size;
     GameCase input = build(probe, false, false);
     const Steps steps = std::min<Steps>(640, steps_in(share) / 12);
     // Near x*, so that the error is nearly all noise.
@@ -210,7 +212,7 @@ class Planner {
     probe.size = std::min(probe.size + least_size() - 2, draws_subsets() ? 7 : 400);
     const auto too_many = [&] {
       return listed ? std::pow(branches(probe.size), steps) > most_listed_paths
-                    : branches(probe.size) > 40;
+                    : branches(probe.size) > most_long_run_branches;
     };
     while (probe.size > least_size() && too_many()) --probe.size;
     while (listed && steps > 1 && too_many()) --steps;

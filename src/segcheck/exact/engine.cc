@@ -148,10 +148,7 @@ Vector ExactEngine::curve(const Matrix& form, const std::vector<Steps>& steps) {
   }
   state_->backward.reset();  // it holds two copies of the game, and so does `forward`
   const DenseStep forward(experiment, Direction::forward);
-  Matrix s(count(v), count(v));
-  for (int j = 0; j < count(v); ++j) {
-    for (int i = 0; i < count(v); ++i) s(i, j) = v[i] * v[j];
-  }
+  Matrix s = second_moment_of(v);
   for (const Steps k : steps) {
     for (; reached < k; ++reached) s = forward.apply(experiment.schedule.at(reached), s);
     values.push_back(dot(form.entries(), s.entries()));

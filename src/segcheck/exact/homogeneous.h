@@ -57,6 +57,15 @@ std::vector<Real> homogeneous(std::vector<Real> error) {
   return error;
 }
 
+/// v v', the second moment of a point.
+inline Matrix second_moment_of(const Vector& v) {
+  Matrix s(count(v), count(v));
+  for (int j = 0; j < count(v); ++j) {
+    for (int i = 0; i < count(v); ++i) s(i, j) = v[i] * v[j];
+  }
+  return s;
+}
+
 /// The form's value at x - x* = `error`.
 inline double value_at(const Matrix& form, const Vector& error) {
   const Vector v = homogeneous(error);

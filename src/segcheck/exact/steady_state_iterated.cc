@@ -53,11 +53,7 @@ class IteratedSteadyState : public SteadyState {
     const double length = norm(start_);
     Vector v = start_;
     v.push_back(length);
-    Matrix start(d_ + 1, d_ + 1);
-    for (int j = 0; j <= d_; ++j) {
-      for (int i = 0; i <= d_; ++i) start(i, j) = v[i] * v[j];
-    }
-    const Matrix first = change(step, start, length);
+    const Matrix first = change(step, second_moment_of(v), length);
     KrylovSpace space([&](const Matrix& s) { return change(step, s, length); }, first);
     std::optional<Steps> steps;
     int agreements = 0;
