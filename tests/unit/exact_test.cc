@@ -129,6 +129,9 @@ TEST(SlowSteadyState, AnIterationThatDoesNotSettleGivesNoValue) {
   for (int i = 1; i < 26; ++i) defective(i - 1, i) = 1;
   const Experiment f = Subject(case_on({{defective}, {Vector(26)}})).setup()->experiment();
   EXPECT_THROW(iterated_steady_state(f)->rate({0.3, 0.075}), NotConverged);
+  const Advice advice = advise(case_on({{defective}, {Vector(26)}}), std::nullopt)[0];
+  EXPECT_FALSE(advice.true_rate.has_value());
+  EXPECT_THAT(advice.note, HasSubstr("did not settle"));
 }
 
 // F_i = x +- 1 gives x' = t x -+ alpha gamma (1 - gamma), with t = 1 - alpha gamma (1 - gamma).
