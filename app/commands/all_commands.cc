@@ -184,7 +184,7 @@ Command claims_command() {
           "List the claims, with hypotheses and formulas",
           "  segcheck claims --claim '*:printed'",
           {claim_option(flags->claims),
-           flag_option("--markdown", flags->markdown, "Write the page docs/claims.md")},
+           flag_option("--markdown", flags->markdown, "Write the page docs/reference/claims.md")},
           [flags] { return run_claims_list(*flags); }};
 }
 

@@ -12,9 +12,10 @@ namespace segcheck::app {
 
 CommandOutput run_claims_list(const ClaimsFlags& flags) {
   Json list = Json::array();
-  std::string text = flags.markdown ? "# The claims\n\nThis page is the output of `segcheck claims "
-                                      "--markdown`. [Method](method.md) gives the notation.\n"
-                                    : "";
+  std::string text =
+      flags.markdown ? "# The claims\n\nThis page is the output of `segcheck claims "
+                       "--markdown`. [Verdicts](../how-it-works/verdicts.md) gives the notation.\n"
+                     : "";
   for (const Claim* claim : select_claims(flags.claims)) {
     std::vector<std::string> hypotheses;
     for (const Hypothesis& hypothesis : claim->hypotheses()) hypotheses.push_back(hypothesis.text);

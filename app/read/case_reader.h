@@ -1,4 +1,4 @@
-// Cases, from JSON or from a game file with defaults for the rest. See docs/cases.md.
+// Cases, from JSON or from a game file with defaults for the rest. See docs/reference/cases.md.
 #pragma once
 
 #include "read/text/reading.h"

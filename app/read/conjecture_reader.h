@@ -1,4 +1,4 @@
-// Conjectures, from JSON. See docs/conjectures.md.
+// Conjectures, from JSON. See docs/reference/falsify.md.
 #pragma once
 
 #include "read/text/json_reader.h"

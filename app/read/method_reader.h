@@ -1,4 +1,4 @@
-// Methods and formulas, from JSON. See docs/methods.md.
+// Methods and formulas, from JSON. See docs/reference/methods.md.
 #pragma once
 
 #include "read/text/json_reader.h"

@@ -1,4 +1,4 @@
-// A matrix game from each kind of file. See docs/files.md.
+// A matrix game from each kind of file. See docs/reference/data-files.md.
 #pragma once
 
 #include "read/arrays/arrays.h"

@@ -1,4 +1,4 @@
-// The two games that a table can describe. See docs/files.md.
+// The two games that a table can describe. See docs/reference/data-files.md.
 #pragma once
 
 #include "read/tables/table.h"

@@ -1,4 +1,4 @@
-// What `check` finds, as JSON. See docs/commands.md.
+// What `check` finds, as JSON. See docs/reference/commands.md.
 #pragma once
 
 #include <segcheck/check.h>

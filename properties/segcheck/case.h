@@ -1,4 +1,4 @@
-// One experiment as a case file fixes it. See docs/cases.md.
+// One experiment as a case file fixes it. See docs/reference/cases.md.
 #pragma once
 
 #include <segcheck/bounds/general.h>

@@ -3,7 +3,7 @@
     segcheck.check("game.csv", target_error=1e-3)
     segcheck.audit_update(run, method="s-seg").require()
 
-`segcheck.torch`, which audits optimisers, is imported by itself. docs/python.md is the manual.
+`segcheck.torch`, which audits optimisers, is imported by itself. docs/reference/python.md is the manual.
 """
 from ._audits import Oracle, audit, audit_sampler, audit_update
 from ._commands import certify, check, falsify, methods, prove, verify, worst_case

@@ -1,4 +1,4 @@
-// Prints docs/mutants.md: which of the audit's checks catches which faulty solver.
+// Prints docs/how-it-works/mutants.md: which of the audit's checks catches which faulty solver.
 #include "mutants/mutants.h"
 #include "report/write/grid.h"
 
@@ -33,7 +33,8 @@ int main() try {
       "alone, on the same runs, catches {}.\n"
       "This page is the output of `build/tests/mutation_table`. The faults were written together "
       "with the audit, so the\n"
-      "score shows that its checks can fail, not how it does on unseen code. [Audit](audit.md) "
+      "score shows that its checks can fail, not how it does on unseen code. "
+      "[Audits](../reference/audits.md) "
       "defines the checks.\n\n{}",
       caught, grid.rows.size(), named, by_bound, grid.markdown());
   return caught == count(grid.rows) ? 0 : 1;

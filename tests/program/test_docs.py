@@ -8,14 +8,14 @@ from conftest import BUILD, ROOT, load, result, run
 
 def test_the_generated_pages_are_current():
     """scripts/renew writes them."""
-    assert (ROOT / "docs/claims.md").read_text() == run("claims", "--markdown").stdout
+    assert (ROOT / "docs/reference/claims.md").read_text() == run("claims", "--markdown").stdout
 
 
 @pytest.mark.long
 def test_the_page_of_mutants_is_current():
     table = subprocess.run(BUILD / "tests/mutation_table", capture_output=True, text=True,
                            check=True).stdout
-    assert (ROOT / "docs/mutants.md").read_text() == table
+    assert (ROOT / "docs/how-it-works/mutants.md").read_text() == table
 
 
 def test_the_baseline_and_the_current_report_cover_every_claim():
@@ -26,7 +26,7 @@ def test_the_baseline_and_the_current_report_cover_every_claim():
 
 
 def test_links_and_named_files_exist():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
         text = page.read_text()
         for target in re.findall(r"[^[]\]\((?!http|#)([^)#]+)", text):
             assert (page.parent / target).exists(), f"{page.name}: {target}"

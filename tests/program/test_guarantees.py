@@ -159,7 +159,7 @@ def test_the_proof_compiles(method, flags):
 
 def test_the_manual_shows_what_the_program_prints():
     shown = run("certify", "--method", "speg", "--mu", 0.1, "--gamma", 0.2, "--out", "proofs")
-    assert shown.stdout.splitlines()[0] in (ROOT / "docs/certificates.md").read_text()
+    assert shown.stdout.splitlines()[0] in (ROOT / "docs/reference/certify.md").read_text()
 
 
 def test_the_certified_column_lies_between_the_paper_and_the_truth():

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from conftest import PROGRAM, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These install or build. .ci/run runs the scripts, and test_package.py the others, into a prefix.
 # No test runs scripts/benchmark, since speed is never tested.
 RUN_ELSEWHERE = ("scripts/", "sudo cmake --install", "(cd build && cpack)", "python3 -m venv",

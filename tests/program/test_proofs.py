@@ -28,7 +28,7 @@ def recheck(changed, status=1):
 
 
 def test_every_true_claim_that_rests_on_one_step_is_proved(folder):
-    headings = re.findall(r"^### (.*)", (ROOT / "docs/proofs.md").read_text(), re.M)
+    headings = re.findall(r"^### (.*)", (ROOT / "docs/how-it-works/paper-proofs.md").read_text(), re.M)
     for each in load(folder / "results.json")["claims"]:
         if each["id"].endswith(":printed") or each["id"] in WITHOUT_PROOF:
             assert each["proof"] == "none" and "no chain" not in each["proof_note"]

@@ -27,7 +27,7 @@ def test_it_fails_if_the_second_player_descends():
 
 def test_the_manuals_examples_run(monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.S)
     assert len(blocks) == 4
     for block in blocks:
         exec(block, {})

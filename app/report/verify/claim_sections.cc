@@ -68,8 +68,9 @@ std::string proof_part(const Json& summary) {
   for (const Json& step : summary["proof_chain"]) {
     const std::string name = step["name"];
     if (step["by"] == "hand") {
-      items +=
-          html_text("li", "By hand, in docs/proofs.md, and checked by no computer: " + name + ".");
+      items += html_text(
+          "li", "By hand, in docs/how-it-works/paper-proofs.md, and checked by no computer: " +
+                    name + ".");
       continue;
     }
     const StepLemma& lemma = *find_lemma(name);

@@ -1,5 +1,5 @@
 // A method as a value: the lines of a method file, checked and compiled once. Every engine reads
-// the same program. docs/methods.md gives the language.
+// the same program. docs/reference/methods.md gives the language.
 //
 //   Algorithm sgda({.step = {{"i = draw"}, {"x = x - gamma * F(x, i)"}}});
 //   GameCase input{.game = game, .x0 = x0, .method = sgda};

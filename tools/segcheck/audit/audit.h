@@ -15,7 +15,8 @@
 namespace segcheck {
 
 /// Asks for the last iterates of `runs` independent runs of `steps` steps from `x0`, on
-/// F_i(x) = matrices[i] x + offsets[i]. docs/audit.md defines each sampling and schedule.
+/// F_i(x) = matrices[i] x + offsets[i]. docs/reference/audits.md defines each sampling and
+/// schedule.
 struct AuditRequest {
   std::vector<Matrix> matrices;
   std::vector<Vector> offsets;

@@ -1,5 +1,5 @@
-// A user's own theorem, as formulas. docs/conjectures.md gives the language, and falsify.h tests
-// it.
+// A user's own theorem, as formulas. docs/reference/falsify.md gives the language, and falsify.h
+// tests it.
 #pragma once
 
 #include <segcheck/game/problem_kinds.h>

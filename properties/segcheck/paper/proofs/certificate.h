@@ -1,6 +1,6 @@
 // Proves a one-step inequality for every operator with given constants, in every dimension, by the
 // performance-estimation method. A semidefinite program finds multipliers for the assumptions; the
-// verdict rests only on checking them in exact rational arithmetic. See docs/certificates.md.
+// verdict rests only on checking them in exact rational arithmetic. See docs/reference/certify.md.
 #pragma once
 
 #include <segcheck/assessment.h>

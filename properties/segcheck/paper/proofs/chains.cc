@@ -55,7 +55,8 @@ Chains other_chains() {
                 {"theorem-2.1/rate", {{"theorem-2.1/one-step"}, {unrolling}}},
                 {"theorem-2.1/average", {{"theorem-2.1/one-step"}, {telescoping}}},
                 {"lemma-C.1",
-                 {.reason = "it is an induction on scalars, which docs/proofs.md does by hand and "
+                 {.reason = "it is an induction on scalars, which "
+                            "docs/how-it-works/paper-proofs.md does by hand and "
                             "no certificate checks"}}};
   for (const char* id : {"lemma-F.1", "lemma-F.2", "theorem-F.1/one-step", "theorem-2.1/one-step"})
     chains[id] = {{id}};

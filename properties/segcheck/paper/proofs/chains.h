@@ -8,7 +8,7 @@ namespace segcheck {
 struct ProofChain {
   /// Each is the id of a StepLemma.
   std::vector<std::string> lemmas{};
-  /// Short arguments by hand, each a heading of docs/proofs.md.
+  /// Short arguments by hand, each a heading of docs/how-it-works/paper-proofs.md.
   std::vector<std::string> arguments{};
   /// Why a claim has no lemmas.
   std::string reason{};

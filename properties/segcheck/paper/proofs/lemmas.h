@@ -1,6 +1,6 @@
 // The one-step inequalities, each with the region of parameters where it is claimed. Every value of
 // an operator is multiplied by gamma, and a whole step is divided by alpha, so that each form is
-// affine in each parameter. The first vector is e = x - x*. See docs/proofs.md.
+// affine in each parameter. The first vector is e = x - x*. See docs/how-it-works/paper-proofs.md.
 #pragma once
 
 #include <segcheck/method/solver.h>

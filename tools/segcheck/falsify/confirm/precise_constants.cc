@@ -176,7 +176,7 @@ class WrittenGame {
     return drawn;
   }
 
-  /// L and mu, as docs/cases.md defines them for each shape.
+  /// L and mu, as docs/reference/cases.md defines them for each shape.
   std::pair<Precise, Precise> curvature_of(const Drawn& drawn) const {
     const auto norm_of = [](const Map& a) { return Precise(sqrt(greatest_of(gram_of(a)))); };
     if (game_.is_affine()) return {norm_of(drawn.matrix), least_of(drawn.matrix)};

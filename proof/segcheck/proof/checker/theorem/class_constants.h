@@ -1,4 +1,4 @@
-// What each named constant says of a game, for a proof. docs/methods.md defines them.
+// What each named constant says of a game, for a proof. docs/reference/methods.md defines them.
 #pragma once
 
 #include <segcheck/proof/checker/classes/operator_class.h>
