@@ -5,11 +5,13 @@
 
 `segcheck.torch`, which audits optimisers, is imported by itself. docs/reference/python.md is the manual.
 """
-from ._audits import Oracle, audit, audit_sampler, audit_update
 from ._commands import certify, check, falsify, methods, prove, verify, worst_case
 from ._core import InputError
 from ._core import version as __version__
 from ._results import Audit, Fields, Report
+from ._sampler_audit import audit_sampler
+from ._solver_audit import audit
+from ._update_audit import Oracle, audit_update
 
 __all__ = ["Audit", "Fields", "InputError", "Oracle", "Report", "__version__", "audit",
            "audit_sampler", "audit_update", "certify", "check", "falsify", "methods", "prove",

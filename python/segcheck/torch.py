@@ -9,10 +9,10 @@ from typing import Any
 
 import torch
 
-from ._audits import Oracle, audit_update
 from ._commands import methods
 from ._core import InputError
 from ._results import Audit
+from ._update_audit import Oracle, audit_update
 from ._values import Method
 
 __all__ = ["audit_optimizer"]
