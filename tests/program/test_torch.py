@@ -27,8 +27,8 @@ def test_it_fails_if_the_second_player_descends():
 
 def test_the_manuals_examples_run(monkeypatch):
     monkeypatch.syspath_prepend(EXAMPLES)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.S)
-    assert len(blocks) == 4
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/audits.md").read_text(), re.S)
+    assert len(blocks) == 3
     for block in blocks:
         exec(block, {})
 
