@@ -48,7 +48,7 @@ def test_a_bound_that_is_false_in_one_corner_has_a_readable_witness(path):
 
 @pytest.mark.long
 def test_the_manual_shows_what_the_program_prints():
-    manual = (ROOT / "docs/reference/falsify.md").read_text()
+    manual = (ROOT / "docs/guides/test-a-bound.md").read_text()
     assert run("falsify", EXAMPLES / "draft.json", "--out", "attack", status=1).stdout in manual
     draft = example("draft.json", fit="C")
     draft["bound"] = draft["bound"].replace("/ (2 * mu)", "* C / mu")

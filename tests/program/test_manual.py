@@ -1,4 +1,11 @@
-"""Runs every command that the README and docs/ show, and finds there the output that they quote."""
+"""Runs every example of the README and docs/.
+
+An `sh` or a `python` block is run, and an `output` block must be part of what the last one printed.
+A `json` block must be the file that the line above it links to, or else be read by the program.
+"""
+import contextlib
+import io
+import json
 import os
 import re
 import subprocess
@@ -6,7 +13,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT
+from conftest import EXAMPLES, PROGRAM, ROOT, load, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # These install or build. .ci/run runs the scripts, and test_package.py the others, into a prefix.
@@ -18,7 +25,13 @@ STATUS = re.compile(r"\s+# exit (\d)\b.*$")
 
 
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.S | re.M)
+    """Each has the file that introduces it, if any, its language and its text."""
+    return re.findall(r"(?:\]\(([^)\n]+\.json)\):\n\n)?^```(\w*)\n(.*?)^```", page.read_text(),
+                      re.S | re.M)
+
+
+def needs_torch(page):
+    return any(language == "python" and "torch" in block for _, language, block in blocks(page))
 
 
 def commands_in(block):
@@ -37,9 +50,58 @@ def run_shown(command):
 
 
 def require_quoted(quote, output):
-    """In order. A line of dots stands for lines that are left out."""
-    parts = (re.escape(part.strip("\n")) for part in re.split(r"^\.\.\.$", quote, flags=re.M))
+    """In order. Three dots, as a line or as a word, stand for what is left out."""
+    parts = (re.escape(part.strip("\n")) for part in re.split(r"(?<!\S)\.\.\.(?!\S)", quote))
     assert re.search(".*".join(parts), output, re.S), f"{quote}\nis not in\n{output}"
+
+
+def run_python(block, names):
+    """Returns what it prints. The blocks of a page share their names."""
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        exec(block, names)
+    return printed.getvalue()
+
+
+def require_readable(block):
+    """By the command that takes a file with those keys."""
+    keys = json.loads(block)
+    Path("shown.json").write_text(block)
+    if "step" in keys:
+        run("check", EXAMPLES / "game.csv", "--method", "shown.json", "--no-advice", status=None)
+    elif "game" in keys:
+        run("check", "shown.json", "--no-advice", status=None)
+    elif "iterates" in keys:
+        request = load(EXAMPLES / "case.json") | {
+            "gamma": 0.1, "alpha": 1, "schedule": "constant", "steps": 1, "runs": 2, "seed": 1,
+            "constants": {"L_i": [3, 3], "rho_tilde": 0.01}}
+        answer = subprocess.run([sys.executable, EXAMPLES / "numpy_solver.py"], text=True,
+                                input=json.dumps(request), capture_output=True, check=True).stdout
+        assert keys.keys() == json.loads(answer).keys()
+    elif "bound" in keys and "multipliers" not in keys:
+        run("falsify", "shown.json", "--cases", 1, "--search", 1, status=None)
+    else:
+        run("certify", "--check", "shown.json")
+
+
+def run_examples(page, with_torch=False):
+    output, names = "", {}
+    for named_file, language, block in blocks(page):
+        if language == "python" and "torch" in block and not with_torch:
+            output = None
+        elif language == "python":
+            output = run_python(block, names)
+        elif language == "sh":
+            output = "".join(run_shown(command) for command in commands_in(block)
+                             if not command.startswith(RUN_ELSEWHERE))
+        elif language == "output":
+            if output is not None:
+                require_quoted(block, output)
+        elif language == "json" and named_file:
+            assert json.loads(block) == load(page.parent / named_file), named_file
+        elif language == "json":
+            require_readable(block)
+        else:
+            assert language and not re.search(r"^(\$ |segcheck )", block, re.M), block
 
 
 @pytest.fixture
@@ -53,25 +115,35 @@ def checkout(monkeypatch):
     for kept in ("current", "baseline.json"):
         Path("reports", kept).symlink_to(ROOT / "reports" / kept)
     monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
+    monkeypatch.syspath_prepend(EXAMPLES)
     for name in ("OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"):
         monkeypatch.setenv(name, "1")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_its_commands_run_and_print_what_it_quotes(page, checkout):
-    output = ""
-    for language, block in blocks(page):
-        if language == "sh":
-            output = "".join(run_shown(command) for command in commands_in(block)
-                             if not command.startswith(RUN_ELSEWHERE))
-        elif language == "output":
-            require_quoted(block, output)
-        else:
-            assert language and not re.search(r"^(\$ |segcheck )", block, re.M), block
+def test_its_examples_run_and_print_what_it_quotes(page, checkout):
+    run_examples(page)
 
 
-def test_a_wrong_quote_or_status_is_caught(checkout):
+@pytest.mark.long
+@pytest.mark.parametrize("page", filter(needs_torch, PAGES), ids=lambda page: page.name)
+def test_its_pytorch_examples_do_too(page, checkout):
+    pytest.importorskip("torch")
+    run_examples(page, with_torch=True)
+
+
+@pytest.mark.parametrize("text", [
+    "```sh\nsegcheck methods\n```\n```output\nsgda\n...\nno such line\n```",
+    "```sh\nsegcheck methods  # exit 1\n```",
+    "```python\nassert False\n```",
+    "```python\nprint(1)\n```\n```output\n2\n```",
+    '```json\n{"step": ["x = y"]}\n```',
+    '```json\n{"game": {"payoff": [[1]]}}\n```',
+    '```json\n{"bound": "R1_sq"}\n```',
+    '```json\n{"of": "no kind"}\n```',
+    '[a method](examples/halpern.json):\n\n```json\n{"step": ["x = x - F(x)"]}\n```',
+    "```text\nsegcheck methods\n```"])
+def test_a_wrong_example_is_caught(text, checkout):
+    Path("page.md").write_text(text)
     with pytest.raises(AssertionError):
-        require_quoted("sgda\n...\nno such line\n", run_shown("segcheck methods"))
-    with pytest.raises(AssertionError):
-        run_shown("segcheck methods  # exit 1")
+        run_examples(Path("page.md"))
