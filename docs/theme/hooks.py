@@ -98,7 +98,8 @@ def on_config(config: Any) -> None:
 
 
 def on_files(files: Files, config: Any) -> None:
-    files.remove(files.get_file_from_path("theme/hooks.py"))
+    for own in [file for file in files if file.src_uri.endswith((".py", ".pyc"))]:
+        files.remove(own)
     targets = {outside_target(file, link, config) for file in files.documentation_pages()
                for link in LINK_UPWARDS.findall(Path(file.abs_src_path).read_text())}
     for target in sorted(each for each in targets if each and each.exists()):
