@@ -4,7 +4,7 @@ set(notice_packages
     Boost=libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev CLI11=libcli11-dev
     CLP=coinor-libclp-dev CoinUtils=coinor-libcoinutils-dev
     Eigen=libeigen3-dev fmt=libfmt-dev Highway=libhwy-dev nlohmann-json=nlohmann-json3-dev
-    oneTBB=libtbb-dev Random123=librandom123-dev RapidCheck=librapidcheck-dev)
+    oneTBB=libtbb-dev RapidCheck=librapidcheck-dev)
 if(TARGET segcheck_python)
   list(APPEND notice_packages pybind11=pybind11-dev)
 endif()

@@ -57,10 +57,14 @@ def test_the_deb_serves_the_readmes_commands_and_a_consumer():
              env={"PATH": f"{prefix}/bin:/usr/bin:/bin"})
 
 
-def git_url():
-    at_the_top = shutil.ignore_patterns(".git", "build*", "reports")
-    shutil.copytree(ROOT, "repository", ignore=lambda folder, names: (
+def copy_checkout(destination):
+    at_the_top = shutil.ignore_patterns(".git", "build*", "dist")
+    shutil.copytree(ROOT, destination, ignore=lambda folder, names: (
         at_the_top(folder, names) if Path(folder) == ROOT else []))
+
+
+def git_url():
+    copy_checkout("repository")
     call("git", "init", "--initial-branch=main", cwd="repository")
     call("git", "add", ".", cwd="repository")
     call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m.",
@@ -154,7 +158,7 @@ def test_the_deb_has_the_notices_of_what_is_compiled_into_it():
     for library, words in {
             "Boost": "Boost Software License", "CLI11": "University of Cincinnati",
             "Eigen": "Mozilla Public", "fmt": "Victor Zverovich", "Highway": "Google",
-            "nlohmann-json": "Niels Lohmann", "oneTBB": "Intel", "Random123": "Shaw",
+            "nlohmann-json": "Niels Lohmann", "oneTBB": "Intel",
             "RapidCheck": "Emil Eriksson"}.items():
         assert words in (folder / f"notices/{library}.copyright").read_text(), library
 

@@ -1,6 +1,6 @@
 #include <segcheck/numerics/random.h>
 
-#include <Random123/philox.h>
+#include <segcheck/numerics/philox.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,9 +11,8 @@ namespace segcheck {
 namespace {
 
 std::array<std::uint64_t, 2> philox(Seed seed, const std::array<std::uint32_t, 4>& counter) {
-  const auto words = r123::Philox4x32()(
-      {{counter[0], counter[1], counter[2], counter[3]}},
-      {{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)}});
+  const auto words = philox_4x32(
+      counter, {static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32)});
   return {std::uint64_t{words[0]} << 32 | words[1], std::uint64_t{words[2]} << 32 | words[3]};
 }
 
