@@ -1,6 +1,15 @@
 find_package(CLI11 REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(archives REQUIRED IMPORTED_TARGET libzip hdf5)
+# Debian keeps HDF5 where only its hdf5.pc finds it, and conda-forge has no such file.
+find_path(SEGCHECK_HDF5_INCLUDE hdf5.h)
+if(SEGCHECK_HDF5_INCLUDE)
+  find_library(SEGCHECK_HDF5_LIBRARY hdf5 REQUIRED)
+  pkg_check_modules(archives REQUIRED IMPORTED_TARGET libzip)
+  target_include_directories(PkgConfig::archives INTERFACE ${SEGCHECK_HDF5_INCLUDE})
+  target_link_libraries(PkgConfig::archives INTERFACE ${SEGCHECK_HDF5_LIBRARY})
+else()
+  pkg_check_modules(archives REQUIRED IMPORTED_TARGET libzip hdf5)
+endif()
 find_library(MATIO_LIBRARY matio REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -14,6 +23,11 @@ target_compile_options(segcheck_app PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_definitions(segcheck_app PUBLIC SEGCHECK_VERSION="${PROJECT_VERSION}")
 target_link_libraries(segcheck_app PUBLIC segcheck nlohmann_json::nlohmann_json
                                    PRIVATE PkgConfig::archives ${MATIO_LIBRARY} ZLIB::ZLIB)
+# Where GNU libiconv is installed, its header hides the C library's.
+find_library(SEGCHECK_ICONV_LIBRARY iconv)
+if(SEGCHECK_ICONV_LIBRARY)
+  target_link_libraries(segcheck_app PRIVATE ${SEGCHECK_ICONV_LIBRARY})
+endif()
 set_target_properties(segcheck_app PROPERTIES POSITION_INDEPENDENT_CODE ON)  # for the Python module
 # Nearly every file here includes these, which then compile once for all.
 segcheck_precompile(segcheck_app <filesystem> <fmt/format.h> <nlohmann/json.hpp>)

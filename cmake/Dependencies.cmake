@@ -1,20 +1,29 @@
 # What the library needs. All of it is private: no public header includes any of these.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Eigen's own test of a version refuses a later major one.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "segcheck needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
+# Boost's headers alone come with no CMake package.
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 OLD)
+endif()
 find_package(Boost 1.74 REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 include(${CMAKE_CURRENT_LIST_DIR}/LinkDependencies.cmake)
 if(segcheck_missing_libraries)
   message(FATAL_ERROR "segcheck needs libraries that were not found: ${segcheck_missing_libraries}")
 endif()
-foreach(header Random123/philox.h dsdp/dsdp5.h flint/fmpq_mpoly.h fmt/format.h hwy/highway.h nlopt.h
-               rapidcheck.h tbb/parallel_for.h)
+foreach(header flint/fmpq_mpoly.h fmt/format.h hwy/highway.h nlopt.h rapidcheck.h tbb/parallel_for.h)
   string(MAKE_C_IDENTIFIER SEGCHECK_${header} variable)
   find_path(${variable} ${header} REQUIRED)
   list(APPEND segcheck_dependency_includes ${${variable}})
 endforeach()
 # CLP's headers include each other by their bare names.
 find_path(SEGCHECK_CLP_INCLUDE ClpSimplex.hpp PATH_SUFFIXES coin coin-or clp/coin REQUIRED)
-list(APPEND segcheck_dependency_includes ${SEGCHECK_CLP_INCLUDE})
+# Debian gives DSDP's headers a folder, and conda-forge does not.
+find_path(SEGCHECK_DSDP_INCLUDE NAMES dsdp5.h dsdp/dsdp5.h REQUIRED)
+list(APPEND segcheck_dependency_includes ${SEGCHECK_CLP_INCLUDE} ${SEGCHECK_DSDP_INCLUDE})
 
 # Joined sources parse their headers once already.
 function(segcheck_precompile target)

@@ -14,6 +14,7 @@ if(NOT TARGET segcheck::dependencies)
   list(JOIN segcheck_missing_libraries ", " segcheck_missing_libraries)
   if(NOT segcheck_missing_libraries)
     add_library(segcheck::dependencies INTERFACE IMPORTED GLOBAL)
-    target_link_libraries(segcheck::dependencies INTERFACE ${segcheck_found_libraries})
+    # Before glibc 2.34, the last two are not part of the C library.
+    target_link_libraries(segcheck::dependencies INTERFACE ${segcheck_found_libraries} pthread ${CMAKE_DL_LIBS})
   endif()
 endif()

@@ -67,7 +67,10 @@ pid_t start_command(const Launch& launch, int& cause) {
 
 /// A copy of a pipe's end would keep its reader from seeing the end of the file.
 void close_all_but(int kept) {
-  if (close_range(0, kept - 1, 0) == 0 && close_range(kept + 1, ~0U, 0) == 0) return;
+  // The number of this system call, since glibc has no function for it before 2.34.
+  constexpr long close_range = 436;
+  if (syscall(close_range, 0, kept - 1, 0) == 0 && syscall(close_range, kept + 1, ~0U, 0) == 0)
+    return;
   // Before Linux 5.9. Descriptors are given lowest first, so segcheck's are among these.
   for (int file = 0; file < kept + 1024; ++file) {
     if (file != kept) close(file);

@@ -89,8 +89,8 @@ ArrayFile read_mat(const Path& path) {
     return result;
   }
   matio_complaint().clear();
-  // NOLINTNEXTLINE(readability-non-const-parameter): matio fixes this signature.
-  Mat_LogInitFunc("segcheck", [](int /*level*/, char* message) { matio_complaint() = message; });
+  // The message is const from matio 1.5.27 on.
+  Mat_LogInitFunc("segcheck", [](int /*level*/, auto* message) { matio_complaint() = message; });
   const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
                                                      Mat_Close);
   if (!file)

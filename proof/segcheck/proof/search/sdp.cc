@@ -2,25 +2,22 @@
 
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/numerics/tolerance.h>
+#include <segcheck/support/muted_output.h>
 #include <segcheck/support/parallel.h>
 #include <segcheck/support/stop.h>
 
 #include <dlfcn.h>
+#if __has_include(<dsdp5.h>)
+#include <dsdp5.h>
+#else
 #include <dsdp/dsdp5.h>
+#endif
 
 #include <algorithm>
 #include <cmath>
 #include <deque>
 #include <memory>
 #include <mutex>
-
-// DSDP prints its failures on standard output, through these two. They take the place of its own,
-// since each failure is also in a return value.
-extern "C" void DSDPError(const char* /*function*/, int /*line*/, const char* /*file*/) {}
-extern "C" int DSDPFError(void* /*object*/, const char* /*function*/, int /*line*/,
-                          const char* /*file*/, const char* /*format*/, ...) {
-  return 0;
-}
 
 namespace segcheck {
 namespace {
@@ -152,6 +149,7 @@ std::optional<SdpSolution> minimise_first_variable(
   static std::mutex solver_in_use;
   const std::scoped_lock lock(solver_in_use);
   const SingleThreadedBlas repeatable;
+  const MutedOutput muted;  // DSDP prints its failures, each of which is also in a return value
   const int variables = count(inequalities[0]) - 1;
   std::deque<PackedTerm> packed;  // DSDP reads these in place
   DSDP raw = nullptr;

@@ -201,8 +201,8 @@ std::vector<RationalFunction> RationalFunction::coefficients_in(int variable) co
   const RationalFunction below = bottom();
   if (below.has(variable)) throw NotCertifiable("a formula is no polynomial where it must be one");
   std::vector<RationalFunction> all;
-  const mp_limb_signed_t index = variable;
-  for (mp_limb_t power = 0; count(all) <= degree_in(variable); ++power) {
+  const slong index = variable;
+  for (ulong power = 0; count(all) <= degree_in(variable); ++power) {
     Polynomial coefficient;
     fmpq_mpoly_get_coeff_vars_ui(coefficient.value, parts_->top.value, &index, &power, 1, ring());
     all.push_back(Parts::of(coefficient.value) / below);
@@ -239,7 +239,7 @@ std::vector<RationalFunction::Term> RationalFunction::terms() const {
   if (is_zero()) return {};
   std::vector<Term> all(fmpq_mpoly_length(parts_->top.value, ring()));
   Fraction coefficient;
-  std::array<mp_limb_signed_t, most_symbols> powers{};
+  std::array<slong, most_symbols> powers{};
   for (int i = 0; i < count(all); ++i) {
     fmpq_mpoly_get_term_coeff_fmpq(coefficient.value, parts_->top.value, i, ring());
     fmpq_mpoly_get_term_exp_si(powers.data(), parts_->top.value, i, ring());
