@@ -74,6 +74,12 @@ add_test(NAME setup/notebooks COMMAND ${PROJECT_SOURCE_DIR}/scripts/setup notebo
 set_tests_properties(setup/notebooks PROPERTIES LABELS long FIXTURES_SETUP notebooks)
 add_pytest(long/notebooks notebooks "" long)
 set_tests_properties(long/notebooks PROPERTIES FIXTURES_REQUIRED notebooks)
+# Coq is heavy too. The two entries run side by side.
+add_test(NAME setup/coq COMMAND ${PROJECT_SOURCE_DIR}/scripts/setup coq)
+set_tests_properties(setup/coq PROPERTIES LABELS coq FIXTURES_SETUP coq)
+add_pytest(coq/proofs coq "" coq -k "not a_statement")
+add_pytest(coq/statements coq "" coq -k "a_statement")
+set_tests_properties(coq/proofs coq/statements PROPERTIES FIXTURES_REQUIRED coq)
 add_program_test(browser browser)
 add_program_test(torch torch)
 add_program_test(package package)

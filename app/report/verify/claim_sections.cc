@@ -60,10 +60,7 @@ std::string coverage(const Json& summary) {
   return html_text("p", text);
 }
 
-std::string proof_part(const Json& summary) {
-  if (summary["proof"] != "proved")
-    return html_text("p",
-                     "It has no proof here: " + summary["proof_note"].get<std::string>() + ".");
+std::string chain_part(const Json& summary) {
   std::string items;
   for (const Json& step : summary["proof_chain"]) {
     const std::string name = step["name"];
@@ -83,12 +80,32 @@ std::string proof_part(const Json& summary) {
                  step["boxes"] == 1 ? "" : "es", (whole * lemma.constant).text())) +
              formula_mathml(lemma.inequality) + "</li>";
   }
-  return html_text("h4",
-                   summary["proof_by"] == "certificate"
-                       ? "Proved for every operator and every parameter, by certificates alone"
-                       : "Proved for every operator and every parameter, by certificates and steps "
-                         "by hand") +
-         "<ol>" + items + "</ol>\n";
+  return "<ol>" + items + "</ol>\n";
+}
+
+std::string proof_part(const Json& summary) {
+  const Json& by = summary["checked_by"];
+  if (by.is_null())
+    return html_text("p",
+                     "It has no proof here: " + summary["proof_note"].get<std::string>() + ".");
+  if (by != "coq")
+    return html_text("h4", by == "certificate"
+                               ? "Proved for every operator and every parameter, by certificates "
+                                 "alone"
+                               : "Proved for every operator and every parameter, by certificates "
+                                 "and steps by hand") +
+           chain_part(summary);
+  const std::string in_coq =
+      html_text("h4", "Proved for every parameter, and checked by Coq to the end") +
+      html_text("p", fmt::format("It is {} in coq/Statements.v. scripts/check-coq checks that "
+                                 "proof, which this run did not repeat.",
+                                 summary["coq_statement"].get<std::string>()));
+  if (!summary.contains("proof_chain")) return in_coq;
+  return in_coq +
+         html_text("p",
+                   "Coq's statement takes any sampling with finitely many outcomes. This shorter "
+                   "proof takes any other too:") +
+         chain_part(summary);
 }
 
 std::string certificate_part(const Json& section) {

@@ -59,7 +59,7 @@ NodeState state_of(const MapNode& node, const Json& results) {
   if (std::ranges::all_of(claims, [](const Json* c) { return (*c)["verdict"] == "violated"; }))
     return {"part false", "open", "false-" + own};
   const bool is_proved = first_with([](const Json& c) {
-                           return c["verdict"] == "holds" && c["proof"] != "proved";
+                           return c["verdict"] == "holds" && c["checked_by"].is_null();
                          }).empty();
   return is_proved ? NodeState{"proved", "good", own} : NodeState{"holds", "plain", own};
 }

@@ -179,6 +179,9 @@ Json claim_dossier(const Claim& claim, const ClaimFindings& findings) {
         chain_of(claim.id).arguments.empty() ? "certificate" : "certificate and hand";
   else
     summary["proof_note"] = unproved;
+  if (!findings.coq_statement.empty()) summary["coq_statement"] = findings.coq_statement;
+  summary["checked_by"] =
+      findings.coq_statement.empty() ? summary.value("proof_by", Json()) : Json("coq");
   return dossier;
 }
 

@@ -46,11 +46,9 @@ std::string first_screen(const Json& results) {
                               ", to plant an error.");
   out += R"(<div class="cards">)" +
          card("summary", "good", std::to_string(tally.proved), "proved",
-              fmt::format("for every game and every parameter: {} by certificates alone, and {} "
-                          "with steps by hand.",
-                          tally.by_certificate_alone, tally.proved - tally.by_certificate_alone)) +
+              "for every game and every parameter: " + tally.checks() + ".") +
          card("summary", "plain", std::to_string(tally.hold - tally.proved), "hold",
-              "on every game tried, without a certificate.") +
+              "on every game tried, without a proof.") +
          card(tally.refuted > 0 ? "false" : "summary", "open", std::to_string(tally.refuted),
               "false", "as printed, each with a correction.") +
          baseline_card(results) + "</div>\n";
@@ -115,8 +113,9 @@ std::string reading_guide(const Json& results) {
     classes.rows.push_back({item.key(), shown(item.value())});
   return html_text("p",
                    "A game is a sum of operators F_i, and x* is where their mean is zero. A claim "
-                   "is proved if certificates, checked in "
-                   "rationals, and short arguments by hand cover all of its hypotheses. It holds "
+                   "is proved if a proof covers all of its hypotheses. Coq checks some proofs from "
+                   "the method to the bound; the others are certificates, checked in rationals, "
+                   "and short arguments by hand. It holds "
                    "if no generated or searched game violates it. A "
                    "baseline stores the tightest cases of an earlier run with their values.") +
          html_text("p",

@@ -18,19 +18,22 @@ std::vector<std::string> baseline_differences(const Json& results) {
 }
 
 std::string proof_label(const Json& summary) {
-  if (summary["proof"] != "proved") return "none";
-  return summary["proof_by"] == "certificate" ? "proved" : "proved, partly by hand";
+  const Json& by = summary["checked_by"];
+  return by.is_null()          ? "none"
+         : by == "coq"         ? "proved in Coq"
+         : by == "certificate" ? "proved by a certificate"
+                               : "proved, partly by hand";
 }
 
 /// The counts behind the outcome.
 std::string headline(const Json& results) {
-  const auto [hold, proved, by_certificate_alone, refuted, other] = tally_of(results);
+  const Tally tally = tally_of(results);
   std::vector<std::string> parts;
   if (!results["claims"].empty())
-    parts.push_back(fmt::format(
-        "Claims that hold: {}. Refuted as printed: {}. Not as expected: {}. Proved for "
-        "every parameter: {}, of which {} by certificates alone and {} with steps by hand.",
-        hold, refuted, other, proved, by_certificate_alone, proved - by_certificate_alone));
+    parts.push_back(
+        fmt::format("Claims that hold: {}. Refuted as printed: {}. Not as expected: {}. Proved for "
+                    "every parameter: {}, of which {}.",
+                    tally.hold, tally.refuted, tally.other, tally.proved, tally.checks()));
   if (results.contains("baseline")) {
     parts.push_back(fmt::format("Baseline cases replayed: {}. Differences: {}.",
                                 shown(results["baseline"]["cases"]),
@@ -59,20 +62,26 @@ Grid summary_grid(const Json& results) {
 
 }  // namespace
 
+std::string Tally::checks() const {
+  return fmt::format("{} in Coq, {} by certificates alone and {} with steps by hand", in_coq,
+                     by_certificate_alone, proved - in_coq - by_certificate_alone);
+}
+
 Tally tally_of(const Json& results) {
   Tally tally;
   for (const Json& claim : results["claims"]) {
     const bool is_troubled = !trouble_of(claim).empty();
     ++(is_troubled ? tally.other : claim["verdict"] == "holds" ? tally.hold : tally.refuted);
-    if (is_troubled || claim["proof"] != "proved") continue;
+    if (is_troubled || claim["checked_by"].is_null()) continue;
     ++tally.proved;
-    if (claim["proof_by"] == "certificate") ++tally.by_certificate_alone;
+    if (claim["checked_by"] == "coq") ++tally.in_coq;
+    if (claim["checked_by"] == "certificate") ++tally.by_certificate_alone;
   }
   return tally;
 }
 
 std::string answer_sentence(const Json& results) {
-  const auto [hold, proved, by_certificate_alone, refuted, other] = tally_of(results);
+  const auto [hold, proved, in_coq, by_certificate_alone, refuted, other] = tally_of(results);
   const std::size_t changes = baseline_differences(results).size();
   if (results["outcome"] != "as expected")
     return fmt::format("{}: {} of {} claims {} not as expected{}.",

@@ -9,9 +9,13 @@ struct Tally {
   /// Those that are as expected; the proved ones are among those that hold.
   int hold = 0;
   int proved = 0;
+  int in_coq = 0;
   int by_certificate_alone = 0;
   int refuted = 0;
   int other = 0;
+
+  /// How the proved ones are checked, as part of a sentence.
+  std::string checks() const;
 };
 Tally tally_of(const Json& results);
 

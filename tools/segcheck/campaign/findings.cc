@@ -67,6 +67,8 @@ ClaimFindings findings_of(const Claim& claim, ClaimResult result, bool with_cert
     findings.unproved = "segcheck failed while it checked this claim";
     if (findings.result.verdict == Verdict::holds) findings.result.verdict = Verdict::inconclusive;
   }
+  if (with_certificates && faults.empty() && findings.result.verdict != Verdict::violated)
+    findings.coq_statement = coq_statement_of(claim.id);
   std::tie(findings.conclusion, findings.reason) = conclusion_of(claim, findings.result);
   return findings;
 }

@@ -23,8 +23,10 @@ struct ClaimFindings {
   std::vector<CrossCheck> cross_checks{};
   /// One for each lemma of the claim's chain, if all were found.
   std::vector<const RegionProof*> proofs{};
-  /// Why the claim has no proof; empty if it has one.
+  /// Why the claim has no proof by certificates; empty if it has one.
   std::string unproved{};
+  /// Its name in coq/Statements.v, if it has one and nothing here speaks against it.
+  std::string coq_statement{};
   Conclusion conclusion = Conclusion::as_expected;
   /// Why it is not as expected.
   std::string reason{};

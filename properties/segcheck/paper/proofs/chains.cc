@@ -47,17 +47,15 @@ Chains same_sample_chains() {
 }
 
 Chains other_chains() {
-  Chains chains{{"theorem-F.1/assumption", {{"theorem-F.1/assumption", "lemma-F.2"}, {scaling}}},
-                {"theorem-F.1/average", {{"theorem-F.1/average"}, {telescoping}}},
-                {"theorem-4.1", {{"theorem-F.1/one-step"}, {unrolling}}},
-                {"corollary-4.1", {{"theorem-4.1:wide-step"}, {decreasing, recursion}}},
-                {"corollary-F.2", {{"theorem-F.1/average"}, {telescoping, residual}}},
-                {"theorem-2.1/rate", {{"theorem-2.1/one-step"}, {unrolling}}},
-                {"theorem-2.1/average", {{"theorem-2.1/one-step"}, {telescoping}}},
-                {"lemma-C.1",
-                 {.reason = "it is an induction on scalars, which "
-                            "docs/how-it-works/paper-proofs.md does by hand and "
-                            "no certificate checks"}}};
+  Chains chains{
+      {"theorem-F.1/assumption", {{"theorem-F.1/assumption", "lemma-F.2"}, {scaling}}},
+      {"theorem-F.1/average", {{"theorem-F.1/average"}, {telescoping}}},
+      {"theorem-4.1", {{"theorem-F.1/one-step"}, {unrolling}}},
+      {"corollary-4.1", {{"theorem-4.1:wide-step"}, {decreasing, recursion}}},
+      {"corollary-F.2", {{"theorem-F.1/average"}, {telescoping, residual}}},
+      {"theorem-2.1/rate", {{"theorem-2.1/one-step"}, {unrolling}}},
+      {"theorem-2.1/average", {{"theorem-2.1/one-step"}, {telescoping}}},
+      {"lemma-C.1", {.reason = "it is an induction on scalars, which needs no certificate"}}};
   for (const char* id : {"lemma-F.1", "lemma-F.2", "theorem-F.1/one-step", "theorem-2.1/one-step"})
     chains[id] = {{id}};
   for (const char* id : {"theorem-4.1:wide-step", "theorem-4.1:sharp", "theorem-4.1:sharper"})
@@ -81,6 +79,23 @@ ProofChain chain_of(const std::string& claim) {
   const auto found = chains.find(claim);
   return found == chains.end() ? ProofChain{.reason = "no chain has been written for it"}
                                : found->second;
+}
+
+std::string coq_statement_of(const std::string& claim) {
+  static const std::map<std::string, std::string> statements{
+      {"theorem-3.1", "theorem_3_1"},
+      {"theorem-3.1:sharp", "theorem_3_1_sharp"},
+      {"theorem-3.1:sharper", "theorem_3_1_sharper"},
+      {"theorem-3.1:sharpest", "theorem_3_1_sharpest"},
+      {"corollary-3.1", "corollary_3_1"},
+      {"theorem-4.1", "theorem_4_1"},
+      {"theorem-4.1:wide-step", "theorem_4_1_wide_step"},
+      {"theorem-4.1:sharp", "theorem_4_1_sharp"},
+      {"theorem-4.1:sharper", "theorem_4_1_sharper"},
+      {"corollary-4.1", "corollary_4_1"},
+      {"lemma-C.1", "lemma_C_1"}};
+  const auto found = statements.find(claim);
+  return found == statements.end() ? "" : found->second;
 }
 
 const RegionProof* proof_of_lemma(const std::string& id) {

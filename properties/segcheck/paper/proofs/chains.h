@@ -16,6 +16,9 @@ struct ProofChain {
 
 ProofChain chain_of(const std::string& claim);
 
+/// The claim's name in coq/Statements.v, if Coq checks its whole proof. Otherwise it is empty.
+std::string coq_statement_of(const std::string& claim);
+
 /// It has passed the check, with the lemma's constant. Null if none was found. Each lemma is
 /// searched for once.
 const RegionProof* proof_of_lemma(const std::string& id);
