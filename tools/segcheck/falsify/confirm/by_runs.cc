@@ -58,12 +58,15 @@ std::vector<Experiment> nearly_the_same(const Experiment& experiment) {
   return all;
 }
 
-/// A run that should stay at x* strays by the rounding of its points, and of F there.
+/// A run that should stay at x* strays by the rounding of its points, such as x* - gamma F(x*), and
+/// of F there.
 double squared_rounding(const Experiment& experiment) {
   const Game& game = *experiment.game;
-  const double of_points =
-      squared_norm(game.solution()) * (1 + std::pow(game.curvature().lipschitz, 2));
-  return tolerance::doubted_with_more_digits * (of_points + squared_norm(game.solutions().value));
+  const double of_value = squared_norm(game.solutions().value);
+  const double of_points = squared_norm(game.solution()) +
+                           std::pow(experiment.schedule.parameters_at(0).gamma, 2) * of_value;
+  return tolerance::doubted_with_more_digits *
+         (of_points * (1 + std::pow(game.curvature().lipschitz, 2)) + of_value);
 }
 
 Confirmation by_every_path(const Theorem& theorem, const RunMeasure& measure, const Plan& plan,
