@@ -81,6 +81,8 @@ InductionProof induction_from(const Node& node) {
 
 Json certificate_json(const TheoremProof& proof) {
   Json json{{"format", current_format}, {"theorem", conjecture_json(proof.conjecture)}};
+  // By its lines, so that a checker needs no other file.
+  json["theorem"]["method"] = method_json(proof.conjecture.method.written());
   for (const InductionProof& each : proof.alternatives)
     json["proofs"].push_back(induction_json(each));
   return json;

@@ -1,4 +1,4 @@
-// The certificate of `prove`, as JSON. docs/reference/prove.md gives its keys.
+// The certificate of `prove`, as JSON. See docs/reference/certificate-formats.md.
 #pragma once
 
 #include "read/text/json_reader.h"

@@ -34,7 +34,7 @@ class Copy(File):
         self.abs_src_path = str(source)
 
 
-class LiteralStar(Extension):
+class LiteralStar(Extension):  # type: ignore[misc]
     """The star of x* begins no emphasis, as in CommonMark."""
 
     def extendMarkdown(self, md: Markdown) -> None:
@@ -140,7 +140,8 @@ def on_page_markdown(markdown: str, page: Page, config: Any, files: Files) -> st
 
 def on_env(env: Any, config: Any, files: Files) -> None:
     """Every page is rendered by now. MkDocs 1.4 checks neither anchors nor links to folders."""
-    contents = {file.url: file.page.content for file in files.documentation_pages()}
+    contents = {file.url: file.page.content or "" for file in files.documentation_pages()
+                if file.page}
     known = {file.url for file in files}
     for file in files.documentation_pages():
         for link in re.findall(r'<a [^>]*?href="([^"]*)"', contents[file.url]):

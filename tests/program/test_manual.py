@@ -110,9 +110,10 @@ def checkout(monkeypatch):
     Path("bin/segcheck").symlink_to(PROGRAM)
     Path("bin/python3").symlink_to(sys.executable)
     Path("build").symlink_to(Path(PROGRAM).parent)
-    Path("examples").symlink_to(ROOT / "examples")
+    for folder in ("examples", "proof"):
+        Path(folder).symlink_to(ROOT / folder)
     Path("reports").mkdir()
-    for kept in ("current", "baseline.json"):
+    for kept in ("current", "proofs", "baseline.json"):
         Path("reports", kept).symlink_to(ROOT / "reports" / kept)
     monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
     monkeypatch.syspath_prepend(EXAMPLES)

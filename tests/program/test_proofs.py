@@ -1,9 +1,13 @@
 """Proofs for every parameter, as `verify` saves them and `certify --check` reads them."""
 import copy
 import re
+import shutil
 import subprocess
+import sys
+from fractions import Fraction
 
 import pytest
+from checkers import SECOND_CHECKER, checked_by_both, second_status
 from conftest import PROGRAM, ROOT, claim, load, refusal, result, run, save
 
 WITHOUT_PROOF = {"lemma-C.1", "remark-E.1", "example-3.1", "example-3.2", "example-3.3",
@@ -24,11 +28,12 @@ def certificate(folder):
 
 
 def recheck(changed, status=1):
-    return result("certify", "--check", save("changed.json", changed), status=status)["claims"][0]
+    return checked_by_both(changed, status)
 
 
 def test_every_true_claim_that_rests_on_one_step_is_proved(folder):
-    headings = re.findall(r"^### (.*)", (ROOT / "docs/how-it-works/paper-proofs.md").read_text(), re.M)
+    page = (ROOT / "docs/how-it-works/paper-proofs.md").read_text()
+    headings = re.findall(r"^### (.*)", page, re.M)
     for each in load(folder / "results.json")["claims"]:
         if each["id"].endswith(":printed") or each["id"] in WITHOUT_PROOF:
             assert each["proof"] == "none" and "no chain" not in each["proof_note"]
@@ -40,10 +45,51 @@ def test_every_true_claim_that_rests_on_one_step_is_proved(folder):
     assert len(checked) == 19 and {each["verdict"] for each in checked} == {"proved"}
 
 
+def test_the_claims_that_are_said_to_be_checked_by_coq_are_those_that_it_proves(folder):
+    proved = re.findall(r"(?:@|: )((?:theorem|corollary|lemma)\w+)",
+                        (ROOT / "coq/Theorems.v").read_text())
+    claims = load(folder / "results.json")["claims"]
+    in_coq = {each["id"]: each["coq_statement"] for each in claims if each["checked_by"] == "coq"}
+    assert sorted(in_coq.values()) == sorted(proved) and len(proved) == 11
+    assert all(re.sub(r"[-.:]", "_", own) == name for own, name in in_coq.items())
+    assert all(each["checked_by"] == each.get("proof_by") for each in claims
+               if each["id"] not in in_coq)
+    assert "11 in Coq, 4 by certificates alone and 33 with" in (folder / "report.md").read_text()
+
+
+def test_the_kept_certificates_prove_every_lemma_to_both_checkers(folder):
+    kept = sorted(ROOT.glob("reports/proofs/*"))
+    assert [path.name for path in kept] == sorted(path.name for path in folder.glob("proofs/*"))
+    for path in kept:
+        assert recheck(load(path), 0)["verdict"] == "proved"
+
+
+def test_the_second_checker_needs_only_the_standard_library():
+    def status(*files):
+        alone = [sys.executable, "-I", "-S", shutil.copy(SECOND_CHECKER, ".")]
+        return subprocess.run([*alone, *files], capture_output=True, check=False).returncode
+    good = ROOT / "reports/proofs/lemma-E.2.certificate.json"
+    assert status(good) == 0 and status(good, save("low.json", load(good) | {"constant": "0"})) == 1
+    assert status(good, "missing.json") == status(save("list.json", [])) == status() == 2
+
+
+def test_both_checkers_read_a_certificate_at_one_point():
+    run("certify", "--method", "i-seg", "--mu", 0.5, "--gamma", "1/6", "--delta", 0.2, "--batch", 2,
+        "--out", "out")
+    for name in ("lemma-F.1", "theorem-F.1-one-step", "theorem-F.1-assumption"):
+        own = load(f"out/{name}.certificate.json")
+        recheck(own, 0)
+        recheck(own | {"constant": "100"}, 3)
+        recheck(own | {"constant": str(Fraction(own["constant"]) * Fraction(99, 100))})
+        recheck(own | {"parameters": own["parameters"] | {"batch": 1}})
+    recheck(own | {"parts": {"lemma-F.2": own["parts"]["lemma-F.2"] | {"constant": "0"}}})
+
+
 def test_a_scaled_bound_is_not_the_one_that_was_proved():
     output = result("verify", "--claim", "theorem-4.1", "--cases", 4, "--search", 0,
                     "--scale-bounds", 0.999, "--out", "out", status=1)
     assert claim(output, "theorem-4.1")["proof"] == "none"
+    assert claim(output, "theorem-4.1")["checked_by"] is None
 
 
 def test_any_missing_box_is_a_gap(certificate):
@@ -89,7 +135,8 @@ def test_a_lowered_constant_is_rejected_and_a_raised_one_proves_less(certificate
 def test_the_true_step_s_certificate_does_not_prove_the_printed_one(folder):
     relabelled = load(folder / "proofs/theorem-E.1-one-step.certificate.json")
     relabelled["claim"] = "theorem-E.1/one-step:printed"
-    assert recheck(relabelled, 0)["verdict"] == "unproved"
+    entry, = result("certify", "--check", save("printed.json", relabelled))["claims"]
+    assert entry["verdict"] == "unproved" and second_status("printed.json") == 3
     assert "no such lemma" in recheck(relabelled | {"claim": "theorem-3.1"})["note"]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from attacks import replay
+from checkers import checked_by_both
 from conftest import EXAMPLES, HOSTILE, ROOT, claim, load, refusal, result, run, save
 from published import PUBLISHED, false_variant
 
@@ -30,8 +31,7 @@ def certificate_of(conjecture):
 
 
 def rechecked(certificate, status):
-    entry, = result("certify", "--check", save("own.certificate.json", certificate),
-                    status=status)["claims"]
+    entry = checked_by_both(certificate, status)
     assert entry["valid"] == (status == 0)
     return entry["note"]
 
@@ -69,7 +69,7 @@ def test_the_last_iterate_of_extragradient_takes_five_inequalities_and_a_page():
 
 @pytest.mark.long
 def test_the_projected_last_iterate_holds_with_a_smaller_constant():
-    prove(0, load(EXAMPLES / "projected-last-iterate.json"))
+    rechecked(certificate_of(load(EXAMPLES / "projected-last-iterate.json")), 0)
 
 
 @pytest.mark.long
@@ -83,7 +83,8 @@ def test_no_false_twin_is_proved(name):
 @pytest.mark.parametrize("name", ["extragradient-gap", "feg", "halpern", "sgda"])
 def test_a_certificate_proves_its_own_conjecture_and_not_a_false_twin(name):
     certificate = certificate_of(PUBLISHED[name])
-    assert "rejected" in rechecked(certificate | {"theorem": false_variant(name)}, 1)
+    false = false_variant(name) | {"method": certificate["theorem"]["method"]}
+    assert "rejected" in rechecked(certificate | {"theorem": certificate["theorem"] | false}, 1)
 
 
 @pytest.mark.parametrize("changes", [
@@ -160,6 +161,7 @@ def test_the_stored_certificate_still_checks():
 ])
 def test_other_forms_are_proved_and_not_refuted(changes):
     assert prove(0, GRADIENT | changes, "--cases", 400, "--search", 4000)["warnings"] == []
+    rechecked(load("out/proof.certificate.json"), 0)
 
 
 @pytest.mark.parametrize("changes", [
@@ -210,6 +212,7 @@ def test_a_fit_is_proved_beside_what_games_need():
     output = prove(0, statement, "--cases", 200, "--search", 2000)
     assert output["fitted"] == 4 and 3.9 < output["fitted_needed"] <= 4 + 1e-6
     assert load("out/proof.certificate.json")["theorem"]["parameters"] == {"C": "4"}
+    rechecked(load("out/proof.certificate.json"), 0)
     assert "not with C = 3.5" in prove(3, statement | {"parameters": {"C": 3.5}})["note"]
 
 
