@@ -139,6 +139,7 @@ Section Independent.
 
   Definition bound_4_1 alpha R0_sq K :=
     (1 - alpha * gamma * mu / 8) ^ K * R0_sq + 48 * (alpha + 1) * gamma * sigma2 / (mu * INR b).
+  (* The first is what the paper proves, and the second what Section 4 states. *)
   Definition theorem_4_1 := i_seg_meets 2 bound_4_1.
   Definition theorem_4_1_wide_step := i_seg_meets 1 bound_4_1.
   (* These two are not in the paper. *)

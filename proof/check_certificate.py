@@ -38,6 +38,7 @@ def require(holds: object, otherwise: str) -> None:
 Terms = dict[tuple[str, ...], Any]  # from each monomial, as its variables in order, to a number
 Factor = tuple[tuple[tuple[str, ...], int], ...]  # Terms with no common divisor, the leading first
 WRITTEN: set[Factor] = set()  # the factors that formulas show, by which sums are divided
+WORK: Counter[str] = Counter()
 
 
 def leading(terms: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
@@ -45,7 +46,8 @@ def leading(terms: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
 
 
 def product(a: Terms, b: Terms) -> Terms:
-    require(len(a) * len(b) < 10**7, "a formula is too large")
+    WORK["products"] += len(a) * len(b)
+    require(WORK["products"] < 2 * 10**6, "its formulas are too large")
     result: Terms = defaultdict(int)
     for (left, c), (right, d) in itertools.product(a.items(), b.items()):
         result[tuple(sorted(left + right))] += c * d
@@ -108,6 +110,8 @@ class Ratio:
 
     def __pow__(self, n: int) -> Ratio:
         require(self or n >= 0, "a formula divides by 0")
+        require(abs(n) * max(self.number.as_integer_ratio(), key=abs).bit_length() < 10**5,
+                "a number is too large")
         return Ratio(self.number**n, {each: n * own for each, own in self.powers.items()})
 
     def __add__(self, other: Ratio | int) -> Ratio:
@@ -135,10 +139,10 @@ class Ratio:
 
     def terms(self) -> Terms:
         require(min(self.powers.values(), default=0) >= 0, "a formula is not a polynomial")
-        require(sum(self.powers.values()) <= 200, "a formula is too large")
-        first: Terms = {(): self.number}
-        return reduce(product, (dict(each) for each, n in self.powers.items() for _ in range(n)),
-                      first)
+        require(sum(n * len(each[0][0]) for each, n in self.powers.items()) <= 100,
+                "a formula is too large")
+        factors = [dict(each) for each, n in self.powers.items() for _ in range(n)]
+        return product(reduce(product, factors, {(): 1}), {(): self.number})
 
     def coefficients(self, name: str) -> list[Ratio]:
         """Of the powers of a variable that no denominator has, from 0 up."""
@@ -356,6 +360,12 @@ LEVELS = [{"||"}, {"&&"}, set(RELATIONS), {"+", "-"}, {"*", "/"}]
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 
 
+def rational(text: str) -> Fraction:
+    if not isinstance(text, str) or not re.fullmatch(rf"[-+]?{NUMBER}(/\d*[1-9]\d*)?", text):
+        raise ValueError(f"{text!r} is not a number in quotes")
+    return Fraction(text)
+
+
 def parse(text: str | float) -> Tree:
     tokens = ["", *reversed(re.findall(NUMBER + r"|\w+|[<>=!]=|&&|\|\||\S", str(text), re.ASCII))]
 
@@ -425,8 +435,9 @@ class Formulas:
         self.names: dict[str, Any] = {"k": variable("k"), "K": variable("K")}
         self.constants: dict[str, Ratio] = {}
         self.calls: list[tuple[str, list[Ratio], Ratio]] = []
-        self.divisors: list[Ratio] = []
+        self.divisors: list[Ratio] | None = None  # kept while a condition is read
         self.rates: list[tuple[Ratio, bool]] | None = None  # each base to the K, and if of exp
+        self.is_untaken = False  # in a side of ? : that does not count, nothing may be assumed
         self.learns = True  # a certificate's own formulas add no variable
         self.known.assume(variable("k"))
         self.known.assume(variable("K"))
@@ -459,10 +470,10 @@ class Formulas:
             return local[name + "()"](*trees)
         if name in ("?", "&&", "||"):
             first = self.holds(self.value(trees[0], local))
-            sides = [self.value(each, local) for each in trees[1:]]
-            if name == "?":  # both sides are run
-                return sides[0] * int(first) + sides[1] * int(not first)
-            return Ratio(first if first == (name == "||") else self.holds(sides[0]))
+            if name != "?":
+                is_settled = first == (name == "||")
+                return Ratio(first if is_settled else self.holds(self.value(trees[1], local)))
+            return self.side(trees[1], local, first) + self.side(trees[2], local, not first)
         values = [self.value(each, local) for each in trees]
         for each in values if name in ("*", "/", "^") else []:
             WRITTEN.update(getattr(each, "powers", ()))
@@ -475,8 +486,25 @@ class Formulas:
         require(all(isinstance(each, Ratio) for each in values), f"{name} does not take these")
         return self.of_numbers(name, values)
 
+    def side(self, tree: Tree, local: dict[str, Any], is_taken: bool) -> Any:
+        """The calls of either side are made."""
+        was, self.is_untaken = self.is_untaken, self.is_untaken or not is_taken
+        try:
+            return self.value(tree, local) * int(is_taken)
+        finally:
+            self.is_untaken = was
+
+    def require_finite(self, part: Ratio) -> None:
+        """1 / (1 / p + 1 / q) is finite at p = q = 0, though its denominator p + q is 0."""
+        require(not self.learns or self.divisors is not None or self.known.defined(part),
+                "a divisor or a rate may be infinite")
+
     def raised(self, base: Ratio, n: int) -> Ratio:
-        self.divisors += [base] if n < 0 else []
+        if self.is_untaken:
+            return ONE
+        if n < 0:
+            self.require_finite(base)
+            (self.divisors if self.divisors is not None else []).append(base)
         return base**n
 
     def holds(self, difference: Ratio, relation: str = "!=") -> bool:
@@ -488,13 +516,19 @@ class Formulas:
 
     def of_numbers(self, name: str, values: list[Ratio]) -> Ratio:
         a, b = values[0], values[-1]
+        if self.is_untaken:
+            return ONE
         if name in RELATIONS:
             return Ratio(self.holds(a - b, name))
+        if name in ("floor", "ceil") and not a.powers:
+            return Ratio(getattr(math, name)(a.number))
         if name in ("^", "exp") and b.has("K"):
             require(self.rates is not None and len(b.coefficients("K")) == 2, "K is in an exponent")
             offset, slope = b.coefficients("K")
             require(name == "^" or not offset, "exp takes a multiple of K")
             base = slope + 1 if name == "exp" else a**whole_number(slope)  # 1 + c <= exp(c)
+            self.require_finite(base)
+            self.require_finite(a**min(0, whole_number(offset)))
             self.rates = [*(self.rates or []), (base, name == "exp")]
             return variable("rate^K") * a**whole_number(offset)
         if name == "^":
@@ -548,12 +582,15 @@ class Formulas:
         """Returns whether it could be used. One side may be infinite, as 1 / L is at L = 0."""
         if not isinstance(condition, tuple) or condition[0] not in RELATIONS:
             return False
-        known, allowed, self.divisors = self.known, RELATIONS[condition[0]], []
+        known, allowed = self.known, RELATIONS[condition[0]]
+        divisors = self.divisors = list[Ratio]()
         try:
             left, right = self.value(condition[1]), self.value(condition[2])
         except Rejected:
             return False
-        if not all(known.nonnegative(each) or known.positive(each**2) for each in self.divisors) \
+        finally:
+            self.divisors = None
+        if not all(known.nonnegative(each) or known.positive(each**2) for each in divisors) \
                 or not (known.defined(left) or known.defined(right)):
             return False
         excess = left - right
@@ -700,7 +737,7 @@ def check_region(certificate: dict[str, Any]) -> bool:
     plain = reader_of_lemmas({v: names[v] for v in whole})
     constant, boxes, is_whole = plain(certificate["constant"]), [], True
     for entry in certificate["boxes"]:
-        box = {v: (Fraction(low), Fraction(high)) for v, (low, high) in entry["ranges"].items()}
+        box = {v: (rational(low), rational(high)) for v, (low, high) in entry["ranges"].items()}
         require(box.keys() == whole.keys() and all(low <= high for low, high in box.values()),
                 "a box needs one ascending range for each parameter")
         low, high = box.get("m", (0, 0))
@@ -722,16 +759,17 @@ def check_point(certificate: dict[str, Any]) -> bool:
     require(certificate["claim"] in LEMMAS, "there is no such lemma")
     method, _, least, claimed, slack = LEMMAS[certificate["claim"]]
     given = certificate["parameters"]
-    mu, gamma, alpha, delta = (Fraction(given[key]) for key in ("mu", "gamma", "alpha", "delta"))
-    require(given["method"] == method and min(gamma, alpha, given["batch"]) > 0,
+    mu, gamma, alpha, delta = (rational(given[key]) for key in ("mu", "gamma", "alpha", "delta"))
+    require(given["method"] == method and min(gamma, alpha) > 0 <= delta and abs(mu) <= 1
+            and str(given["batch"]).isdigit() and given["batch"] > 0,
             "its parameters do not suit this lemma")
     point = {"s": gamma**2, "m": gamma * mu, "abs_m": gamma * abs(mu), "alpha": alpha,
              "D": gamma**2 * delta / given["batch"]}
     read = reader_of_lemmas({name: Ratio(value) for name, value in point.items()})
-    share, constant = Ratio(alpha if least else 1), Ratio(Fraction(certificate["constant"]))
+    share, constant = Ratio(alpha if least else 1), Ratio(rational(certificate["constant"]))
     check_combination(
         read, method, read(slack) * share + read("sq(z)") * constant,
-        {name: Ratio(Fraction(c) / gamma**(1 if re.search(r"^monotone|\.e$", name) else 2))
+        {name: Ratio(rational(c) / gamma**(1 if re.search(r"^monotone|\.e$", name) else 2))
          for name, c in certificate["multipliers"].items()}, {})
     needed = ["lemma-F.2"] if certificate["claim"] == "theorem-F.1/assumption" else []
     proved = {name: check_point(part | {"claim": name, "parameters": given})
@@ -799,13 +837,21 @@ class Block:
     def assign(self, name: str, tree: Tree, coins: list[int]) -> None:
         if tree == "draw":
             self.names[name], self.draws = self.draws, self.draws + 1
+            require(self.draws <= 6, "it has over six draws")
         elif isinstance(tree, tuple) and tree[0] == "coin" and len(tree) == 2:
             odds, self.names[name] = self.read(tree[1]), Ratio(coins.pop(0))
             self.chance *= odds if self.names[name] else ONE - odds
-        elif isinstance(value := self.read(tree), Sum):
-            self.names[name] = Sum({self.place_of(tree, value): ONE})
         else:
-            self.names[name] = value
+            try:
+                value = self.read(tree)
+            except Rejected:
+                value = None  # which does no harm unless it is used
+            is_vector = isinstance(value, Sum)
+            self.names[name] = Sum({self.place_of(tree, value): ONE}) if is_vector else value
+
+    def require_positive_steps(self) -> None:
+        require(all(self.formulas.known.positive(each.step) for each in self.values if each.step),
+                "the step of a prox or a resolvent may not be positive")
 
     def needed(self, outputs: list[int], given: Iterable[int] = ()) -> Counter[int]:
         """How often each value is read on the way to these, if the `given` need no others."""
@@ -852,10 +898,11 @@ KEYS = {"format", "note", "method", "sampling", "operators", "regulariser", "str
 
 def alternatives(tree: Tree) -> list[list[Tree]]:
     name, *sides = tree if isinstance(tree, tuple) else ("",)
-    if name == "||":
-        return alternatives(sides[0]) + alternatives(sides[1])
-    if name == "&&":
-        return [a + b for a in alternatives(sides[0]) for b in alternatives(sides[1])]
+    if name in ("||", "&&"):
+        left, right = map(alternatives, sides)
+        found = left + right if name == "||" else [a + b for a in left for b in right]
+        require(len(found) <= 8, '"assume" has over eight alternatives')
+        return found
     for side, larger in ((0, ">"), (1, "<")) if name in ("<", "<=", ">", ">=") else ():
         if isinstance(sides[side], tuple) and sides[side][0] == ("max", "min")[name[0] == larger]:
             return [[each for part in sides[side][1:] for each in alternatives(
@@ -871,7 +918,12 @@ class Theorem:
         self.text, self.method, self.formulas = text, text["method"], Formulas()
         self.known, self.regulariser = self.formulas.known, text.get("regulariser", "none")
         require(self.regulariser in ("none", "set", "convex", "monotone")
-                and text["operators"] in ("star", "pairwise", "affine"), "its class is unknown")
+                and text["operators"] in ("star", "pairwise", "affine")
+                and text["noise"] in (True, False, "shared"), "its class is unknown")
+        fixed = [text.get("assume", 1), text["bound"], *text.get("parameters", {}).values(),
+                 *self.method.get("parameters", {}).values()]
+        require(not any("k" in names_in(parse(each)) for each in fixed),
+                "k is in its bound, a parameter or \"assume\"")
         sampling = text["sampling"]
         self.sampling = {"batch": 1} | (sampling if isinstance(sampling, dict)
                                         else {"kind": sampling})
@@ -886,8 +938,7 @@ class Theorem:
         for block in self.start + self.step:
             require(self.known.nonnegative(block.chance), "a probability may be negative")
         for block in self.start + self.step + [self.quantity[0]]:
-            require(all(self.known.positive(each.step) for each in block.values if each.step),
-                    "the step of a prox may not be positive")
+            block.require_positive_steps()
         if self.known.positive(variable("K")):
             self.known.assume(variable("K") - 1)
         self.formulas.learns = False
@@ -961,7 +1012,7 @@ class Theorem:
                 f"x_mean + ({self.method.get('average', 'x')} - x_mean) / (k + 1)")))
         self.start = self.outcomes(start, ["x"])
         self.state = [name for name in dict.fromkeys(["x", *(name for name, _ in start)])
-                      if isinstance(self.start[0].names[name], Sum)]
+                      if name == "x" or isinstance(self.start[0].names[name], Sum)]
         self.step = self.outcomes(step, self.state)
         for block in self.start + self.step:
             block.outputs = [block.place_of(name) for name in self.state]
@@ -998,7 +1049,7 @@ class Theorem:
         lines = f"{';'.join(method['step'])}|{method.get('average', '')}".replace(" ", "")
         is_i_seg = lines in I_SEG and method.get("alpha") == "0.25" \
             and not any(map(method.get, ("start", "parameters", "gamma")))
-        is_noisy, n = self.text.get("noise", is_i_seg), self.formulas.constants.get("n")
+        is_noisy, n = self.text["noise"], self.formulas.constants.get("n")
         is_unbiased = kind in ("uniform", "nice", "importance")
         is_single = n is not None and self.known.nonnegative(ONE - n) and (
             is_unbiased or kind in ("reshuffle", "shuffle-once", "cyclic", "flip-flop"))
@@ -1070,13 +1121,11 @@ class Theorem:
         self.formulas.rates = []
         bound = self.formulas.read(self.text["bound"])
         rates, self.formulas.rates = self.formulas.rates, None
-        require(not bound.has("k"), "its bound has k")
         self.known.assume_finite(bound)
         self.rate, self.decaying, self.lasting = ONE, ZERO, bound
         if not rates:
             return
         self.rate, is_from_exp = rates[0]
-        self.known.assume_finite(self.rate)
         require(rates.count(rates[0]) == len(rates) and not self.rate.has("rate^K"),
                 "its bound has two rates")
         if any(each.has("rate^K") for each in bound.below()) and not is_from_exp:
@@ -1367,7 +1416,11 @@ class Part:
         for term, text in self.proof["potential"]:
             own = weight * self.at(stage.index)(self.read(text))
             if not term.startswith("spread("):
-                self.add(own, theorem.quantity_of(term), stage)
+                block, _ = quantity = theorem.quantity_of(term)
+                block.require_positive_steps()
+                require(all(each.kind != "resolvent" for each in block.values),
+                        "a potential has a resolvent, which need not exist")
+                self.add(own, quantity, stage)
                 continue
             slots = [slot for slot, name in enumerate(theorem.state) if term == f"spread({name})"]
             require(slots and theorem.shifts[slots[0]] and theorem.oracle == "components",
@@ -1457,8 +1510,10 @@ def check_induction(theorem: Theorem, proof: dict[str, Any]) -> None:
 
 def check_theorem(certificate: dict[str, Any]) -> bool:
     text = certificate["theorem"]
-    if not isinstance(text["method"], dict):
-        raise ValueError("its method is only named; `segcheck prove` writes it out")
+    if not isinstance(text["method"], dict) or "noise" not in text:
+        raise ValueError("its method and its noise must be written out, as `segcheck prove` does")
+    if text.get("format", 1) != 1 or text["method"].get("format", 1) != 1:
+        raise ValueError("it is not in format 1")
     each = alternatives(parse(text.get("assume", "1")))
     require(len(each) == len(certificate["proofs"]), 'it needs a proof for each part of "assume"')
     for conditions, proof in zip(each, certificate["proofs"]):
@@ -1466,28 +1521,36 @@ def check_theorem(certificate: dict[str, Any]) -> bool:
     return True
 
 
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError("an object has a key twice")
+    return dict(pairs)
+
+
 def verdict(path: str) -> tuple[int, str]:
     WRITTEN.clear()
+    WORK.clear()
     try:
         with open(path, encoding="utf-8-sig") as file:
-            certificate = json.load(file, parse_float=str)
+            certificate = json.load(file, parse_float=str, object_pairs_hook=without_repeats)
         checks = [check for key, check in (("boxes", check_region), ("theorem", check_theorem),
                                            ("parameters", check_point)) if key in certificate]
-        if not checks or certificate.get("format", 1) != 1:
+        if len(checks) != 1 or certificate.get("format", 1) != 1:
             return 2, "it is not a certificate of the paper's lemmas or of `prove`, in format 1"
         if not checks[0](certificate):
             return 3, f"valid, but it proves less than {certificate['claim']}"
         if checks[0] is check_theorem:
             return 0, "proved: {quantity}, over {over}, is at most {bound} if {assume}".format_map(
                 {"over": "last", "assume": "1"} | certificate["theorem"])
-        where = "" if checks[0] is check_region else " at one point"
+        where = "" if checks[0] is check_region else f" at {json.dumps(certificate['parameters'])}"
         return 0, f"proved: {certificate['claim']}{where}"
     except Rejected as error:
         return 1, f"rejected: {error}"
     except KeyError as error:
         return 2, f"cannot be read: it lacks {error}"
-    except (OSError, ValueError, TypeError, AttributeError, ArithmeticError, LookupError,
-            RecursionError) as error:
+    except (TypeError, AttributeError, LookupError) as error:
+        return 2, f"cannot be read: a value is not of the kind that its key takes ({error})"
+    except (OSError, ValueError, ArithmeticError, RecursionError) as error:
         return 2, f"cannot be read: {error}"
 
 

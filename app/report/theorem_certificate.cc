@@ -3,6 +3,8 @@
 #include "read/conjecture_reader.h"
 #include "report/draw/to_json.h"
 
+#include <segcheck/paper/methods.h>
+
 namespace segcheck::app {
 namespace {
 
@@ -81,8 +83,10 @@ InductionProof induction_from(const Node& node) {
 
 Json certificate_json(const TheoremProof& proof) {
   Json json{{"format", current_format}, {"theorem", conjecture_json(proof.conjecture)}};
-  // By its lines, so that a checker needs no other file.
-  json["theorem"]["method"] = method_json(proof.conjecture.method.written());
+  // A checker then needs no other file, and no default that depends on the method.
+  const Algorithm& method = proof.conjecture.method;
+  json["theorem"]["method"] = method_json(method.written());
+  json["theorem"].emplace("noise", oracle_model_of(method) == OracleModel::noise);
   for (const InductionProof& each : proof.alternatives)
     json["proofs"].push_back(induction_json(each));
   return json;

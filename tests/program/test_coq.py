@@ -103,8 +103,9 @@ Ltac refused steps := assert (~ steps)
       first [destruct (limits true), (limits false); too_long
             |destruct limits as [[_ ?] noisy]; try specialize (noisy ltac:(lra)); too_long]).
 """
-# The slopes and offsets of two components, and the sampling of each method.
-GAMES = [([1, -0.125], [1, -1], "uniform", 1), ([0.5, 3], [-7, 7], "importance", 2),
+# The slopes and offsets of two components, S-SEG's sampling and I-SEG's batch. I-SEG's step is
+# limited by delta in the first game, by L and delta in the second, and by L alone in the third.
+GAMES = [([1, -0.125], [1, -1], "uniform", 1), ([2, 2.5], [-7, 7], "importance", 2),
          ([2, 2], [3, -3], "uniform", 3)]
 CLAIMS = re.findall(r"^ *Definition ((?:theorem|corollary)\w+)", STATEMENTS, re.M)
 

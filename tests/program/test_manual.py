@@ -110,8 +110,9 @@ def checkout(monkeypatch):
     Path("bin/segcheck").symlink_to(PROGRAM)
     Path("bin/python3").symlink_to(sys.executable)
     Path("build").symlink_to(Path(PROGRAM).parent)
-    for folder in ("examples", "proof"):
-        Path(folder).symlink_to(ROOT / folder)
+    Path("examples").symlink_to(EXAMPLES)
+    Path("proof").mkdir()
+    Path("proof/check_certificate.py").symlink_to(ROOT / "proof/check_certificate.py")
     Path("reports").mkdir()
     for kept in ("current", "proofs", "baseline.json"):
         Path("reports", kept).symlink_to(ROOT / "reports" / kept)

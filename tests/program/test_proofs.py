@@ -73,6 +73,14 @@ def test_the_second_checker_needs_only_the_standard_library():
     assert status(good, "missing.json") == status(save("list.json", [])) == status() == 2
 
 
+@pytest.mark.parametrize("changes, status", [
+    ({"theorem": {}}, 2), ({"format": 2}, 2), ({"boxes": [{"ranges": {"s": [True, 1]}}]}, 2),
+    ({"boxes": [{"ranges": {"s": ["0", "1e999999999"]}}]}, 2), ({"boxes": 3}, 2),
+    ({"constant": "((((9^32)^32)^32)^32)^32"}, 1), ({"constant": "((s + m + 1)^32 + 1)^32"}, 1)])
+def test_the_second_checker_refuses_what_is_malformed_or_huge(certificate, changes, status):
+    assert second_status(save("bad.json", certificate | changes)) == status
+
+
 def test_both_checkers_read_a_certificate_at_one_point():
     run("certify", "--method", "i-seg", "--mu", 0.5, "--gamma", "1/6", "--delta", 0.2, "--batch", 2,
         "--out", "out")

@@ -150,6 +150,7 @@ def test_the_stored_certificate_still_checks():
     {"bound": "exp(-gamma * mu * K) * R0_sq"},
     {"bound": "R0_sq / (1 + gamma * mu)^K"},
     {"over": "min"},
+    {"method": {"step": ["unused = sq(F(x))", "x = x - floor(1.5) * gamma * F(x)"]}},
     {"assume": "n == 1 && mu > 0 && gamma == 1 / ell"},
     {"assume": "n == 1 && mu > 0 && (gamma <= mu / L^2 || gamma <= 1 / ell)"},
     {"assume": "n == 1 && mu > 0 && gamma <= min(mu / L^2, 1 / (3 * L))"},
@@ -171,10 +172,17 @@ def test_other_forms_are_proved_and_not_refuted(changes):
     {"assume": "n == 1 && mu > 0 && gamma <= 1 / ell && gamma * ell <= 1 / K",
      "bound": "2 * K / (1 + K) * R0_sq"},
     {"bound": "2 * R0_sq / (1 + 1 / K)"},
+    {"assume": "n == 1 && ell == 1 && (minty + sigma2) * (gamma - 1) <= 0",
+     "bound": "R0_sq + R0_sq / (1 / minty + 1 / sigma2)"},
 ])
 def test_a_division_by_zero_hides_no_case(changes):
     prove(3, GRADIENT | changes)
     prove(1, GRADIENT | changes, "--cases", 200, "--search", 400)
+
+
+@pytest.mark.parametrize("name", ["harmonic", "resolvent", "untaken-root", "root-in-assume"])
+def test_a_forged_certificate_of_a_false_theorem_is_rejected(name):
+    rechecked(load(ROOT / f"tests/data/forged/{name}.json"), 1)
 
 
 def test_rounding_does_not_pass_for_a_noise_term_that_is_fitted():

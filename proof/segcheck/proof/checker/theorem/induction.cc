@@ -341,7 +341,11 @@ class Induction {
     for (const std::string& term : plan.terms) {
       sums_.push_back(term.starts_with("spread(") ? std::nullopt
                                                   : std::optional(theorem.sum_of(term)));
-      if (sums_.back()) sums_.back()->vectors.require_valid_scalars(theorem.formulas);
+      if (!sums_.back()) continue;
+      sums_.back()->vectors.require_valid_scalars(theorem.formulas);
+      for (const Map* map : sums_.back()->vectors.block.maps())
+        require_that(map->implicit != ImplicitStep::resolvent,
+                     "a potential has a resolvent, which need not exist");
     }
   }
 

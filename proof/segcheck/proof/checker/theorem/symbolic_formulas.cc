@@ -12,10 +12,12 @@ namespace segcheck {
 
 class SymbolicFormulas::Reader {
  public:
+  enum class Role { plain, bound, side };
+
   /// `learner` is null if nothing is to be learnt.
   Reader(const SymbolicFormulas& of, SymbolicFormulas* learner, const SymbolicValues& local,
-         bool is_bound = false)
-      : of_(of), learner_(learner), local_(local), is_bound_(is_bound) {}
+         Role role = Role::plain)
+      : of_(of), learner_(learner), local_(local), role_(role) {}
 
   RationalFunction operator()(const Expression& node) const {
     using enum Expression::Kind;
@@ -71,11 +73,19 @@ class SymbolicFormulas::Reader {
     return node.kind == add        ? left + right
            : node.kind == subtract ? left - right
            : node.kind == multiply ? left * right
-           : node.kind == divide   ? left / divisor(right)
+           : node.kind == divide   ? left / divisor(node, right)
                                    : raised(node, left, right);
   }
 
-  const RationalFunction& divisor(const RationalFunction& value) const {
+  /// A theorem leaves out the cases in which its formulas are not finite. 1 / (1 / p + 1 / q) is 0
+  /// at p = q = 0, so there its denominator in lowest terms would leave out too much.
+  void require_finite(const Expression& node, const RationalFunction& value) const {
+    if (learner_ != nullptr && role_ != Role::side && !of_.known.is_defined(value))
+      refuse(node, "has a part that may be infinite, unless \"assume\" rules that out");
+  }
+
+  const RationalFunction& divisor(const Expression& node, const RationalFunction& value) const {
+    require_finite(node, value);
     if (learner_ != nullptr) learner_->divisors.push_back(value);
     return value;
   }
@@ -91,19 +101,20 @@ class SymbolicFormulas::Reader {
   RationalFunction raised(const Expression& node, const RationalFunction& base,
                           const RationalFunction& exponent) const {
     const auto to_the = [&](const RationalFunction& value, int whole) {
-      return (whole < 0 ? divisor(value) : value).raised(whole);
+      return (whole < 0 ? divisor(node, value) : value).raised(whole);
     };
     if (const auto whole = small_integer(exponent)) return to_the(base, *whole);
     if (const auto halves = small_integer(2 * exponent)) return to_the(root(node, base), *halves);
     const auto [slope, offset] = linear_in_steps(node, exponent);
     if (!small_integer(slope) || !small_integer(offset)) refuse(node, "is no rational function");
+    if (*small_integer(offset) < 0) require_finite(node, base.raised(-1));
     return power_of_steps(node, {to_the(base, *small_integer(slope))}) *
            to_the(base, *small_integer(offset));
   }
 
   std::pair<RationalFunction, RationalFunction> linear_in_steps(
       const Expression& node, const RationalFunction& exponent) const {
-    if (!is_bound_ || exponent.degree_in(fixed_variable::steps) != 1 ||
+    if (role_ != Role::bound || exponent.degree_in(fixed_variable::steps) != 1 ||
         exponent.bottom().has(fixed_variable::steps))
       refuse(node, "is no rational function");
     const auto coefficients = exponent.coefficients_in(fixed_variable::steps);
@@ -113,6 +124,7 @@ class SymbolicFormulas::Reader {
   RationalFunction power_of_steps(const Expression& node, const Exponential& own) const {
     if (own.base.has(fixed_variable::steps) || own.base.has(fixed_variable::exponential))
       refuse(node, "has K in its base as well as in its exponent");
+    require_finite(node, own.base);
     const std::optional<Exponential>& earlier = of_.exponential_;
     if (earlier && (earlier->base != own.base || earlier->is_from_exp != own.is_from_exp))
       refuse(node, "is a second rate in one bound");
@@ -231,7 +243,7 @@ class SymbolicFormulas::Reader {
   const SymbolicFormulas& of_;
   SymbolicFormulas* learner_;
   const SymbolicValues& local_;
-  bool is_bound_;
+  Role role_;
 };
 
 SymbolicFormulas::SymbolicFormulas() : variables_{{"k"}, {"K"}, {"rate^K"}} {
@@ -245,9 +257,14 @@ RationalFunction SymbolicFormulas::learn(const Expression& formula, const Symbol
   return Reader(*this, this, local)(formula);
 }
 
+RationalFunction SymbolicFormulas::learn_side(const Expression& formula) {
+  const SymbolicValues none;
+  return Reader(*this, this, none, Reader::Role::side)(formula);
+}
+
 RationalFunction SymbolicFormulas::learn_bound(const Expression& formula) {
   const SymbolicValues none;
-  return Reader(*this, this, none, true)(formula);
+  return Reader(*this, this, none, Reader::Role::bound)(formula);
 }
 
 RationalFunction SymbolicFormulas::value_of(const Expression& formula,

@@ -37,7 +37,9 @@ class SymbolicFormulas {
 
   /// A name that has no value yet becomes a variable. Throws NotCertifiable.
   RationalFunction learn(const Expression& formula, const SymbolicValues& local = {});
-  /// The same, where K may be in an exponent.
+  /// The same for a side of a comparison, which may divide by what is infinite.
+  RationalFunction learn_side(const Expression& formula);
+  /// The same as `learn`, where K may be in an exponent.
   RationalFunction learn_bound(const Expression& formula);
   /// For the formulas of a proof, from which nothing is learnt.
   RationalFunction value_of(const Expression& formula, const SymbolicValues& local = {}) const;

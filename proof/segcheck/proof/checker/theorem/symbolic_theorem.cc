@@ -184,8 +184,8 @@ bool SymbolicTheorem::assume(const Expression& condition) try {
   if (condition.kind != Expression::Kind::compare) return false;
   KnownSigns& known = formulas.known;
   formulas.divisors.clear();
-  const RationalFunction left = formulas.learn(condition.operands[0]);
-  const RationalFunction right = formulas.learn(condition.operands[1]);
+  const RationalFunction left = formulas.learn_side(condition.operands[0]);
+  const RationalFunction right = formulas.learn_side(condition.operands[1]);
   const auto has_plain_sign = [&](const RationalFunction& each) {
     return known.is_nonnegative(each) || known.is_defined(1 / each);
   };
@@ -381,7 +381,6 @@ void SymbolicTheorem::read_bound() {
   const auto& exponential = formulas.exponential();
   if (!exponential) return;
   rate = exponential->base;
-  assume_finite(rate);
   if (lasting.bottom().has(power) && !exponential->is_from_exp) {
     rate = 1 / rate;
     lasting = lasting.with(power, 1 / RationalFunction::variable(power));
