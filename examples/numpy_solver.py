@@ -1,4 +1,4 @@
-"""S-SEG and I-SEG in NumPy, with every sampling and both schedules.
+"""S-SEG and I-SEG in NumPy, with every sampling, both schedules and constraints.
 
     segcheck audit --method s-seg --sampling nice --batch 2 -- python3 numpy_solver.py
 """
@@ -45,6 +45,25 @@ def step_size(request: Request, k: int) -> float:
     return float(request["gamma"] * (2 / (2 + rho * (k - k0)) if decreases else 1))
 
 
+def prox(request: Request, points: Array, t: float) -> Array:
+    """Of each row, block by block."""
+    blocks = request["game"].get("regulariser", [{"kind": "free", "size": points.shape[1]}])
+    parts = np.split(points, np.cumsum([block["size"] for block in blocks[:-1]], dtype=int), axis=1)
+    for block, v in zip(blocks, parts):
+        if block["kind"] == "box":
+            v[:] = v.clip(block["lower"], block["upper"])
+        elif block["kind"] == "ball":
+            v /= np.maximum(1, np.linalg.norm(v, axis=1, keepdims=True) / block["radius"])
+        elif block["kind"] == "simplex":
+            shifts = (np.sort(v)[:, ::-1].cumsum(axis=1) - 1) / np.arange(1, block["size"] + 1)
+            v[:] = np.maximum(0, v - shifts.max(axis=1, keepdims=True))
+        elif block["kind"] == "l1":
+            v -= v.clip(-t * block["weight"], t * block["weight"])
+        elif block["kind"] == "l2":
+            v /= 1 + t * block["weight"]
+    return points
+
+
 def solve(request: Request) -> Array:
     matrices = np.array(request["game"]["matrices"])
     offsets = np.array(request["game"]["offsets"])
@@ -57,10 +76,11 @@ def solve(request: Request) -> Array:
     for k in range(request["steps"]):
         gamma = step_size(request, k)
         c = draw(request, rng)
-        y = x - gamma * operator(c, x)
+        y = prox(request, x - gamma * operator(c, x), gamma)
         if request["method"] == "i-seg":
             c = draw(request, rng)
-        x = x - request["alpha"] * gamma * operator(c, y)
+        update = request["alpha"] * gamma
+        x = prox(request, x - update * operator(c, y), update)
     return x
 
 

@@ -3,6 +3,7 @@
 #include "command_job.h"
 #include "read/case_reader.h"
 #include "read/method_reader.h"
+#include "read/regulariser_reader.h"
 #include "report/draw/to_json.h"
 #include "report/write/files.h"
 
@@ -85,12 +86,10 @@ py::tuple output_of(const CommandJob& job) {
 }
 
 /// `solver` takes a request as JSON text, and returns one row for each run.
-std::pair<std::string, std::string> audit_solver(const py::function& solver,
-                                                 const std::string& method,
-                                                 const std::string& sampling, int batch,
-                                                 const std::string& schedule, Seed seed,
-                                                 Steps budget, std::optional<double> alpha,
-                                                 bool equal_players) {
+std::pair<std::string, std::string> audit_solver(
+    const py::function& solver, const std::string& method, const std::string& sampling, int batch,
+    const std::string& schedule, Seed seed, Steps budget, std::optional<double> alpha,
+    bool equal_players, const std::string& regulariser) {
   const auto ask = [&](const AuditRequest& request) {
     const py::buffer rows = call_back(solver, py::make_tuple(compact(request_json(request))));
     const std::vector<py::ssize_t> shape = rows.request().shape;
@@ -102,35 +101,57 @@ std::pair<std::string, std::string> audit_solver(const py::function& solver,
       iterates.emplace_back(entries.data() + run * shape[1], entries.data() + (run + 1) * shape[1]);
     return iterates;
   };
-  const AuditReport report =
-      audit(ask, {method_in(method), sampling_named(sampling, "sampling"), batch,
-                  step_rule_named(schedule, "schedule"), seed, budget, alpha, equal_players});
+  const AuditReport report = audit(ask, {method_in(method), sampling_named(sampling, "sampling"),
+                                         batch, step_rule_named(schedule, "schedule"), seed, budget,
+                                         alpha, equal_players, regulariser});
   return {report.explanation(), compact(audit_json(report))};
 }
 
+/// `regulariser` is true, false or the blocks of one, as JSON text.
 std::string audit_rule(const py::function& code, const std::string& method,
-                       std::optional<double> alpha, const Constants& parameters) {
+                       std::optional<double> alpha, const Constants& parameters,
+                       std::optional<int> steps, int batch, const std::string& regulariser,
+                       int bits, bool is_brief, std::optional<std::pair<int, double>> change) {
   const auto ask = [&](const std::shared_ptr<ProbingOracle>& oracle, const Vector& x0, double gamma,
-                       double own_alpha, int steps) {
-    return entries_of<double>(call_back(code, py::make_tuple(oracle, x0, gamma, own_alpha, steps)));
+                       double own_alpha, int length) {
+    return entries_of<double>(
+        call_back(code, py::make_tuple(oracle, x0, gamma, own_alpha, length)));
   };
-  const UpdateReport report = audit_update(ask, {method_in(method), alpha, parameters});
+  const Json blocks = parse_json(regulariser);
+  const UpdateReport report = audit_update(
+      ask,
+      {.method = method_in(method),
+       .alpha = alpha,
+       .parameters = parameters,
+       .steps = steps,
+       .batch = batch,
+       .asks_for_regulariser = blocks == true,
+       .regulariser = blocks.is_boolean() ? std::vector<RegulariserBlock>()
+                                          : regulariser_from(Node(blocks, "regulariser")),
+       .bits = bits,
+       .is_brief = is_brief,
+       .change = change ? std::optional(StepChange{change->first, change->second}) : std::nullopt});
   return compact({{"format", current_format},
                   {"verdict", report.passed ? "passed" : "failed"},
                   {"cause", report.passed ? Json() : Json(report.cause)},
                   {"identified", or_null(report.identified)},
                   {"linear", report.is_linear},
-                  {"runs", report.runs}});
+                  {"runs", report.runs},
+                  {"steps", report.steps},
+                  {"notes", report.notes}});
 }
 
 /// `read` takes the number of batches that are wanted, and returns their sizes and all their
 /// indices.
 std::string audit_stream(const py::function& read, int size, const std::string& sampling, int batch,
-                         const py::buffer& probabilities, bool drop_last) {
+                         const py::buffer& probabilities, bool drop_last, int ranks,
+                         std::optional<int> epochs) {
   const SamplerOptions options{
       size,
       {sampling_named(sampling, "sampling"), batch, entries_of<double>(probabilities)},
-      drop_last};
+      drop_last,
+      ranks,
+      epochs};
   const auto [sizes, array] = call_back(read, py::make_tuple(batches_wanted(options)))
                                   .cast<std::pair<std::vector<int>, py::buffer>>();
   const auto indices = entries_of<std::int64_t>(array);
@@ -166,8 +187,17 @@ PYBIND11_MODULE(_core, module) {
       .def_readonly_static("components", &ProbingOracle::components)
       .def("draw", &ProbingOracle::draw)
       .def("coin", &ProbingOracle::coin)
-      .def("value", [](ProbingOracle& oracle, const py::buffer& point, std::optional<int> sample) {
-        return oracle(entries_of<double>(point), sample);
+      .def("value",
+           [](ProbingOracle& oracle, const py::buffer& point, std::optional<int> sample,
+              double resolvent_step) {
+             return oracle(entries_of<double>(point), sample, resolvent_step);
+           })
+      .def("project", [](const ProbingOracle& oracle,
+                         const py::buffer& v) { return oracle.project(entries_of<double>(v)); })
+      .def("prox", [](ProbingOracle& oracle, const py::buffer& v,
+                      double step) { return oracle.prox(entries_of<double>(v), step); })
+      .def("mirror", [](const ProbingOracle& oracle, const py::buffer& v, const py::buffer& g) {
+        return oracle.mirror(entries_of<double>(v), entries_of<double>(g));
       });
   py::class_<CommandJob, std::shared_ptr<CommandJob>>(module, "Job")
       .def(py::init(&job_for))

@@ -52,7 +52,8 @@ function(add_program_test name label)
 endfunction()
 foreach(name advice arff arguments audit certify check constrained docs falsify falsify_keys falsify_reach
              files formats layout manual matrix_games methods missing outputs proofs prove python
-             reproduce seams setup simulated_advice solutions sources staying_under tables verify worst_case)
+             reproduce sampler_audit seams setup simulated_advice solutions sources staying_under tables
+             update_audit verify worst_case)
   add_program_test(${name} program)
   file(STRINGS program/test_${name}.py long_tests REGEX "^@pytest.mark.long")
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS program/test_${name}.py)
@@ -83,7 +84,7 @@ set_tests_properties(coq/proofs coq/statements PROPERTIES FIXTURES_REQUIRED coq)
 add_program_test(browser browser)
 add_program_test(torch torch)
 add_program_test(package package)
-# scripts/setup-conda makes these two interpreters.
+# scripts/setup-conda makes these interpreters.
 add_test(NAME program/numpy2 COMMAND ${PROJECT_BINARY_DIR}/numpy2/bin/python -B -m pytest -q -p no:cacheprovider
          ${CMAKE_CURRENT_SOURCE_DIR}/program/test_python.py)
 set_tests_properties(program/numpy2 PROPERTIES LABELS numpy2
@@ -92,6 +93,10 @@ add_test(NAME program/clarabel COMMAND ${PROJECT_BINARY_DIR}/clarabel/bin/python
          ${CMAKE_CURRENT_SOURCE_DIR}/program/test_clarabel.py)
 set_tests_properties(program/clarabel PROPERTIES LABELS clarabel
                      ENVIRONMENT "SEGCHECK_BUILD=${PROJECT_BINARY_DIR};PYTHONNOUSERSITE=1")
+add_test(NAME program/pt2 COMMAND ${PROJECT_BINARY_DIR}/pt2/bin/python -B -m pytest -q -p no:cacheprovider
+         ${CMAKE_CURRENT_SOURCE_DIR}/program/test_torch.py)
+set_tests_properties(program/pt2 PROPERTIES LABELS pt2
+                     ENVIRONMENT "SEGCHECK_BUILD=${PROJECT_BINARY_DIR};SEGCHECK_TORCH=2;PYTHONNOUSERSITE=1")
 if(SEGCHECK_HAS_MPI)
   add_program_test(mpi mpi)
 endif()

@@ -209,6 +209,8 @@ Command audit_command() {
        count_option("--batch", flags->batch, "Batch size", 1, largest_audited_batch),
        positive_option("--alpha", flags->alpha,
                        "The one ratio of its two steps that the solver has, such as 1"),
+       text_option("--regulariser", flags->regulariser,
+                   "Each player's constraint or penalty: box, ball, simplex, l1 or l2"),
        flag_option("--equal-players", flags->equal_players,
                    "Ask only for games whose players have one size"),
        positive_option(

@@ -72,9 +72,10 @@ std::string answer_sentence(const AuditReport& report, const AuditFlags& flags) 
   if (!flags.replay.empty())
     return report.passed() ? "The solver now answers this request rightly."
                            : "The solver's answer to this request is wrong.";
-  const std::string claimed =
-      printable(fmt::format("{} with {} sampling{}", flags.method, flags.sampling,
-                            flags.batch == 1 ? "" : fmt::format(" in batches of {}", flags.batch)));
+  const std::string claimed = printable(
+      fmt::format("{} with {} sampling{}{}", flags.method, flags.sampling,
+                  flags.batch == 1 ? "" : fmt::format(" in batches of {}", flags.batch),
+                  flags.regulariser == "free" ? "" : " and the regulariser " + flags.regulariser));
   if (report.passed()) return "The solver is " + claimed + ", as far as these checks can tell.";
   return "The solver is not " + claimed + (report.cause ? ": " + *report.cause : "") + ".";
 }
@@ -123,7 +124,8 @@ AuditReport question_solver(const AuditFlags& flags, std::optional<OutputFiles>&
                flags.seed,
                flags.budget,
                flags.alpha,
-               flags.equal_players};
+               flags.equal_players,
+               flags.regulariser};
   } else {
     saved = in_file(flags.replay, [&] { return request_from_json(Node(read_json(flags.replay))); });
   }

@@ -76,6 +76,7 @@ struct ClaimsFlags {
 
 struct AuditFlags {
   std::string method;
+  std::string regulariser = "free";
   std::string sampling = "uniform";
   int batch = 1;
   std::string schedule = "constant";

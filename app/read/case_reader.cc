@@ -251,8 +251,6 @@ CaseFile read_case(const Source& source, const Json& overrides,
 AuditRequest request_from_json(const Node& root) {
   root.require_known_format();
   const auto input = std::get<GameCase>(game_case_from(root, {}).input);
-  if (!input.game->regulariser().is_zero())
-    throw InputError("game", "a solver's request takes neither a regulariser nor payoffs");
   if (!input.game->data().players) throw InputError("game.players", "this key is missing");
   return request_for(input, *input.game->data().players,
                      static_cast<int>(root["runs"].integer(1, limits::runs)),

@@ -2,6 +2,7 @@
 import copy
 import html
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -87,13 +88,18 @@ class Audit(Result):
     def __init__(self, fields: dict[str, Any], text: str) -> None:
         self.passed: bool = fields["verdict"] == "passed"
         self.cause: str | None = fields["cause"]
-        super().__init__(fields | {"passed": self.passed}, text)
+        super().__init__({"notes": []} | fields | {"passed": self.passed}, text)
 
     def __bool__(self) -> bool:
         return self.passed
 
     def require(self) -> None:
-        """Raises AssertionError with the whole explanation, which a bare assert would shorten."""
+        """Raises AssertionError with the whole explanation, which a bare assert would shorten.
+
+        Each of its `notes` is shown as a warning.
+        """
         __tracebackhide__ = True
+        for note in self.notes:
+            warnings.warn(note, stacklevel=2)
         if not self.passed:
             raise AssertionError(self._text)

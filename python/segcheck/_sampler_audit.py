@@ -43,57 +43,71 @@ def _one_pass(source: Iterable[Any], batch: int) -> Iterator[Any]:
         yield singles
 
 
-def _passes(source: Iterable[Any], batch: int) -> Iterator[Any]:
+def _passes(source: Iterable[Any], batch: int, most: int) -> Iterator[Any]:
     """A sampler or a loader is started again when it ends, as in training. Stored data is not."""
     is_stored = isinstance(source, (Iterator, Sequence, np.ndarray)) or hasattr(source, "detach")
-    for _ in range(1 if is_stored else MOST_PASSES):
+    for _ in range(1 if is_stored else most):
         yield from _one_pass(source, batch)
 
 
-def _joined(stream: Iterator[Any], n: int, ranks: int, batch: int) -> Iterator[Any]:
-    """One batch for all ranks, less the repeats with which DistributedSampler pads an epoch."""
-    padding = -n % ranks
-    first: list[int] = []
-    taken = 0
+def _joined(stream: Iterator[Any], n: int, ranks: int, batch: int,
+            of_ranks: list[list[Any]]) -> Iterator[Any]:
+    """One batch for all ranks. Each rank's own batches are added to `of_ranks`."""
     while len(parts := list(itertools.islice(stream, ranks))) == ranks:
+        for own, part in zip(of_ranks, parts):
+            own.append(part)
         if len({tuple(part) for part in parts}) == 1 and ranks * batch < n:
             yield from parts  # as they are, so that their shared seed is named
-            continue
-        # In the order of the permutation that the ranks deal out.
-        whole = [int(index) for row in itertools.zip_longest(*parts) for index in row
-                 if index is not None]
-        if taken + len(whole) > n + padding:
-            taken = 0
-        first = first if taken else whole[:padding]
-        taken += len(whole)
-        is_padded = padding > 0 and taken == n + padding and whole[-padding:] == first
-        yield whole[:-padding] if is_padded else whole
+        else:
+            yield np.concatenate(parts)
+
+
+def _shuffle_differently(of_ranks: list[list[Any]], n: int, batch: int) -> str | None:
+    """If no rank repeats an index in its share of the first epoch, and the shares overlap as those
+    of unrelated permutations do."""
+    ranks = len(of_ranks)
+    shares = [np.concatenate(own[:-(-n // ranks // batch)])[:n // ranks] for own in of_ranks]
+    if any(len(np.unique(share)) < len(share) for share in shares):
+        return None
+    covered = len(np.unique(np.concatenate(shares)))
+    expected = n * (1 - np.prod([1 - len(share) / n for share in shares]))
+    if abs(covered - expected) > 3 * np.sqrt(n) or covered > sum(map(len, shares)) - ranks:
+        return None
+    return (f"the ranks shuffle differently, as when each has a seed of its own: together they "
+            f"cover {covered} of the {n} indices in an epoch")
 
 
 def audit_sampler(batches: Iterable[Any], n: int, sampling: str = "uniform", batch: int = 1, *,
-                  probabilities: Any = None, drop_last: bool = False, ranks: int = 1) -> Audit:
+                  probabilities: Any = None, drop_last: bool = False, ranks: int = 1,
+                  epochs: int | None = None) -> Audit:
     """Tests a stream of batches of indices from 0 to n - 1, such as a batch sampler or a loader.
 
     `probabilities` are for "importance" and "iid", and need not sum to 1. With `ranks`, the
-    stream has each rank's batch in turn, and together they are one epoch.
+    stream has each rank's batch in turn, and together they are one epoch. `epochs` is how many to
+    read.
     """
     def read(wanted: int) -> tuple[list[int], Any]:
-        stream = _passes(batches, size)
-        taken = list(itertools.islice(_joined(stream, n, ranks, size) if is_dealt else stream,
-                                      wanted))
+        stream = _passes(batches, size, max(MOST_PASSES, epochs or 0))
+        taken = list(itertools.islice(
+            _joined(stream, n, ranks, size, of_ranks) if ranks > 1 else stream, wanted))
         if not taken:
             raise InputError("batches: there are none")
         return [len(each) for each in taken], np.concatenate(taken).astype(np.int64)
 
     n, size = whole_number(n, "n"), whole_number(batch, "batch")
+    epochs = None if epochs is None else whole_number(epochs, "epochs")
     by_epoch = sampling.lower() in ("reshuffle", "shuffle-once", "cyclic")
     ranks = whole_number(ranks, "ranks") if by_epoch else 1
-    is_dealt = ranks > 1
-    whole = min(n, size * ranks) if by_epoch else size
+    of_ranks: list[list[Any]] = [[] for _ in range(ranks)]
+    whole = min(n, size * max(1, ranks)) if by_epoch else size
     odds = numbers([] if probabilities is None else probabilities, "probabilities")
-    result = json.loads(_core.audit_stream(read, n, sampling, whole, odds, drop_last))
-    head = (f"FAILED: {result['cause']}" if result["cause"]
-            else f"passed: {result['batches']} batches fit {sampling}")
+    result = json.loads(
+        _core.audit_stream(read, n, sampling, whole, odds, drop_last, ranks, epochs))
+    if ranks > 1 and "failed" in map(result["checks"].get, ("sizes", "replacement")):
+        result["cause"] = _shuffle_differently(of_ranks, n, size) or result["cause"]
+    result["epochs"] = round(result["batches"] / -(-n // whole), 1)
+    head = (f"FAILED: {result['cause']}" if result["cause"] else
+            f"passed: {result['batches']} batches, or {result['epochs']:g} epochs, fit {sampling}")
     lines = [f"  {check:<14} {'ok' if verdict == 'passed' else 'FAILED'}"
              for check, verdict in result["checks"].items()]
     return Audit(result, "\n".join([f"sampler audit {head}", *lines,

@@ -1,6 +1,7 @@
 """The audit of an update rule, which is handed its oracle."""
 import json
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,47 +9,117 @@ import numpy as np
 from . import _core
 from ._core import InputError
 from ._results import Audit
-from ._values import Method, numbers, to_json
+from ._values import Method, numbers, plain, to_json, whole_number
+
+Regulariser = bool | dict[str, Any] | list[dict[str, Any]]
+SIGNIFICANT_BITS = {"float64": 53, "float32": 24, "float16": 11, "bfloat16": 8}
+
+
+def _like(given: Any, entries: list[float]) -> Any:
+    """A tensor gets a tensor back."""
+    value = np.reshape(entries, np.shape(plain(given)))
+    return given.new_tensor(value) if hasattr(given, "new_tensor") else value
 
 
 class Oracle:
     """What `audit_update` hands the code. It is no one game: each new value is a new direction."""
 
-    def __init__(self, core: _core.Oracle) -> None:
+    def __init__(self, core: _core.Oracle, batch: int = 1) -> None:
         self._core = core
         self.n = core.components
         self.players = (core.player_size, core.player_size)
+        self.batch = batch
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Oracle":
+        """A copy of a model that holds the oracle goes on asking the same one."""
+        return self
 
     def draw(self) -> int:
-        """A fresh sample."""
+        """A fresh sample. For a method with a table it is a component's index, below `n`."""
         return self._core.draw()
 
     def coin(self, probability: float) -> bool:
         return self._core.coin(probability)
 
     def __call__(self, x: Any, sample: int | None = None) -> Any:
-        """The sample's operator at x, or the full one. A tensor gets a tensor back."""
+        """The sample's operator at x, or the full one."""
         if sample is not None and not isinstance(sample, (int, np.integer)):
             raise InputError("sample: it must come from this oracle's draw()")
-        point = numbers(x, "x")
-        value = np.reshape(self._core.value(point, sample), point.shape)
-        return x.new_tensor(value) if hasattr(x, "new_tensor") else value
+        return _like(x, self._core.value(numbers(x, "x"), sample, 0))
+
+    def project(self, v: Any) -> Any:
+        """v may be any part of x, such as one tensor."""
+        return _like(v, self._core.project(numbers(v, "v")))
+
+    def prox(self, v: Any, t: float) -> Any:
+        return _like(v, self._core.prox(numbers(v, "v"), float(t)))
+
+    def mirror(self, v: Any, g: Any) -> Any:
+        return _like(v, self._core.mirror(numbers(v, "v"), numbers(g, "g")))
+
+    def resolvent(self, v: Any, t: float) -> Any:
+        """The u with u + t F(u) = v."""
+        return v - t * _like(v, self._core.value(numbers(v, "v"), None, float(t)))
 
 
-def audit_update(run: Callable[[Oracle, Any, float, float, int], Any], method: Method = "s-seg",
-                 *, alpha: float | None = None,
-                 parameters: dict[str, float] | None = None) -> Audit:
+Run = Callable[[Oracle, Any, float, float, int], Any]
+
+
+def type_name(dtype: Any) -> str:
+    """Of a NumPy or a PyTorch type, or of a text."""
+    name = str(getattr(dtype, "__name__", dtype)).removeprefix("torch.")
+    name = {"bf16": "bfloat16", "fp16": "float16", "half": "float16"}.get(name, name)
+    if name not in SIGNIFICANT_BITS:
+        raise InputError(f"dtype: {dtype!r} is none of {', '.join(SIGNIFICANT_BITS)}")
+    return name
+
+
+@dataclass(frozen=True)
+class UpdateQuestion:
+    """The options of `audit_update`."""
+    method: Method
+    alpha: float | None
+    parameters: dict[str, float] | None
+    steps: int | None
+    batch: int
+    regulariser: Regulariser
+    dtype: Any
+
+    def put_to(self, run: Run, brief: bool = False,
+               change: tuple[int, float] | None = None) -> dict[str, Any]:
+        """A brief audit makes one run. With a `change`, gamma gains that factor from that step."""
+        batch = whole_number(self.batch, "batch")
+
+        def last_iterate(core: _core.Oracle, x0: Any, gamma: float, alpha: float,
+                         steps: int) -> Any:
+            return numbers(run(Oracle(core, batch), np.array(x0), gamma, alpha, steps),
+                           "the last iterate")
+
+        blocks = json.loads(to_json({"regulariser": self.regulariser or False}))["regulariser"]
+        fields: dict[str, Any] = json.loads(_core.audit_rule(
+            last_iterate, to_json(self.method), self.alpha, self.parameters or {},
+            None if self.steps is None else whole_number(self.steps, "steps"), batch,
+            json.dumps(blocks), SIGNIFICANT_BITS[type_name(self.dtype or "float32")], brief,
+            change))
+        return fields
+
+    def answer(self, fields: dict[str, Any], *details: str) -> Audit:
+        name = "the method" if isinstance(self.method, dict) else self.method
+        head = (f"update audit passed: the code is {name} for {fields['steps']} steps, "
+                f"in {fields['runs']} runs" if fields["cause"] is None else
+                f"update audit FAILED: {fields['cause']}\ng0, g1, ... are the oracle's values, in "
+                f"the order asked for. It was held to {name}.")
+        return Audit(fields, "\n".join([head, *details,
+                                        *(f"note: {note}" for note in fields["notes"])]))
+
+
+def audit_update(run: Run, method: Method = "s-seg", steps: int | None = None, batch: int = 1,
+                 regulariser: Regulariser = False, *, alpha: float | None = None,
+                 parameters: dict[str, float] | None = None, dtype: Any = None) -> Audit:
     """Tests an update rule. `run(oracle, x0, gamma, alpha, steps)` returns the last iterate.
 
-    Give `alpha` if the code has only that ratio of its two steps.
+    With `regulariser=True` the code calls `oracle.project` or `oracle.prox` where the method does.
+    Give `alpha` if the code has only that ratio of its two steps, and `dtype` if it has 16 bits.
     """
-    def last_iterate(oracle: _core.Oracle, x0: Any, gamma: float, ratio: float, steps: int) -> Any:
-        return numbers(run(Oracle(oracle), np.array(x0), gamma, ratio, steps), "the last iterate")
-
-    result = json.loads(_core.audit_rule(last_iterate, to_json(method), alpha, parameters or {}))
-    name = "the method" if isinstance(method, dict) else method
-    if result["cause"] is None:
-        return Audit(result, f"update audit passed: the code is {name}, in {result['runs']} runs")
-    return Audit(result, f"update audit FAILED: {result['cause']}\n"
-                         f"g0, g1, ... are the oracle's values, in the order asked for. "
-                         f"It was held to {name}.")
+    question = UpdateQuestion(method, alpha, parameters, steps, batch, regulariser, dtype)
+    return question.answer(question.put_to(run))

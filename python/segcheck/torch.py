@@ -1,123 +1,101 @@
-"""Audits a torch.optim.Optimizer's update rule.
+"""Audits a PyTorch optimiser's update rule, in each way that people train with one.
 
     segcheck.torch.audit_optimizer(ExtraSGD, method="s-seg").require()
 """
-import functools
-import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import torch
 
 from ._commands import methods
 from ._core import InputError
+from ._functional import audit_in_any_tree, draws_in_a_step, trees
 from ._results import Audit
-from ._update_audit import Oracle, audit_update
+from ._scenarios import skipped_names, with_scenarios
+from ._training import KNOWN, USUAL_SHAPES, Loop, Maker, Stages
+from ._update_audit import Regulariser, UpdateQuestion, type_name
 from ._values import Method
 
 __all__ = ["audit_optimizer"]
 
-# Of each player's parameters.
-SHAPES = [(5, 8), (2, 3, 3), (5,), ()]
+
+def _together(optimizers: int, calls: int) -> Stages:
+    return [[(each, call) for each in range(optimizers)] for call in range(calls)]
 
 
-class _Training:
-    """The loop that a user would write, with the oracle in place of a loss."""
+def _last_in_turn(optimizers: int, calls: int) -> Stages:
+    *ahead, last = _together(optimizers, calls)
+    return ahead + [[each] for each in last]
 
-    def __init__(self, oracle: Oracle, x0: Any, rule: list[str]) -> None:
-        self.oracle = oracle
-        self.draws_anew = sum(line.split("=")[-1].strip() == "draw" for line in rule) > 1
-        self.alternates = any("first(" in line or "second(" in line for line in rule)
-        self.sample: int | None = None
-        self.drawn_at: Any = None
-        sizes = [torch.Size(shape).numel() for shape in 2 * SHAPES]
-        self.parameters = [torch.nn.Parameter(part.reshape(shape).clone()) for part, shape
-                           in zip(torch.tensor(x0).split(sizes), 2 * SHAPES)]
-        self.optimizers: list[Any] = []
 
-    def point(self) -> Any:
-        return torch.cat([parameter.reshape(-1) for parameter in self.parameters])
+def _all_in_turn(optimizers: int, calls: int) -> Stages:
+    return [[each] for stage in _together(optimizers, calls) for each in stage]
 
-    def closure(self) -> Any:
-        point = self.point().detach()
-        if self.sample is None or self.draws_anew and not torch.equal(point, self.drawn_at):
-            self.sample, self.drawn_at = self.oracle.draw(), point
-        for optimizer in self.optimizers:
-            optimizer.zero_grad()
-        rising = {id(parameter) for optimizer in self.optimizers
-                  for group in getattr(optimizer, "param_groups", []) if group.get("maximize")
-                  for parameter in group["params"]}
-        signs = torch.cat([torch.full((each.numel(),), -1.0 if id(each) in rising else 1.0)
-                           for each in self.parameters])
-        with torch.enable_grad():
-            point = self.point()
-            loss = (signs * self.oracle(point, self.sample) * point).sum()
-            loss.backward()
-        return loss
 
-    def step(self) -> None:
-        self.sample = None
-        self.closure()
-        ahead = [getattr(optimizer, name) for optimizer in self.optimizers
-                 for name in ("extrapolation", "extrapolate") if hasattr(optimizer, name)]
-        for extrapolation in ahead:
-            extrapolation()
-        for turn, optimizer in enumerate(self.optimizers):
-            if ahead if turn == 0 else self.alternates:
-                self.closure()
-            closure = inspect.signature(optimizer.step).parameters.get("closure")
-            # A closure that one of a pair need not have would let it see the other's move.
-            is_alone = len(self.optimizers) == 1 and not ahead
-            if closure and (is_alone or closure.default is closure.empty):
-                optimizer.step(self.closure)
-            else:
-                optimizer.step()
+def _one_by_one(optimizers: int, calls: int) -> Stages:
+    return sorted(_all_in_turn(optimizers, calls))
+
+
+def _second_first(order: Callable[[int, int], Stages]) -> Callable[[int, int], Stages]:
+    return lambda optimizers, calls: [[(optimizers - 1 - each, call) for each, call in stage]
+                                      for stage in order(optimizers, calls)]
+
+
+def _loop_for(loop: Loop, question: UpdateQuestion) -> Loop:
+    """A pair moves at the same time or in turn, as the method does."""
+    lines = " ".join(methods(question.method).methods[0].step).replace(" ", "")
+    if loop.maker.lists != 2 or ("first(" not in lines and "second(" not in lines):
+        return loop
+    in_turn = [_last_in_turn, _all_in_turn, _one_by_one]
+    for order in (_together, *in_turn, *map(_second_first, in_turn)):
+        if not replace(question, steps=2).put_to(replace(loop, stages=order), brief=True)["cause"]:
+            return replace(loop, stages=order)
+    return replace(loop, stages=_last_in_turn) if "first(F(" in lines else loop
+
+
+def _cause_in_tensors(loop: Loop, question: UpdateQuestion) -> str | None:
+    """If the optimiser is the method once x is cut into other tensors."""
+    for cause, shapes in (
+            ("tensors of one shape share their state: it is the method if all shapes differ",
+             (USUAL_SHAPES[0], ((8, 5), (3, 3, 2), (1, 5), (1,)))),
+            ("it is the method only if each optimiser has one tensor, as when a norm is taken "
+             "tensor by tensor", (((64,),), ((64,),)) if loop.maker.lists == 2 else (((128,),),))):
+        try:
+            if not question.put_to(replace(loop, shapes=shapes))["cause"]:
+                return cause
+        except Exception:  # it need not take such tensors
+            continue
+    return None
 
 
 def audit_optimizer(make: Callable[..., Any], method: Method = "s-seg", *,
-                    alpha: float | None = None) -> Audit:
+                    alpha: float | None = None, parameters: dict[str, float] | None = None,
+                    steps: int | None = None, batch: int = 1, regulariser: Regulariser = False,
+                    dtype: Any = None, skip: str | Collection[str] = (),
+                    strict: bool = False) -> Audit:
     """Tests the optimiser that `make` returns, which may be its class.
 
-    `make(params, lr)` gives one optimiser, and `make(first, second, lr)` one for each player. Its
-    two steps have the ratio `alpha`, by default 1, unless `make` requires an `alpha` too.
+    `make(params, lr)` gives one optimiser, `make(first, second, lr)` one for each player, and
+    `make(lr)` a functional one. `make` may also require `alpha`, `project` or `prox`. The result's
+    `scenarios` says how it did in each way of training.
     """
-    arguments = inspect.signature(make).parameters.values()
-    required = [each.name for each in arguments if each.default is inspect.Parameter.empty
-                and each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
-    takes_alpha = "alpha" in required
-    lists = [name for name in required if name not in ("lr", "alpha")]
-    names_lr = any(each.name == "lr" or each.kind == each.VAR_KEYWORD for each in arguments)
-    is_pair = len(lists) - (not names_lr) == 2
-    rule = methods(method).methods[0].step
-
-    def run(in_groups: bool, oracle: Oracle, x0: Any, gamma: float, ratio: float,
-            steps: int) -> Any:
-        training = _Training(oracle, x0, rule)
-        everything = training.parameters
-        given = [everything[:len(SHAPES)], everything[len(SHAPES):]] if is_pair else [everything]
-        named = ({"lr": gamma} if names_lr else {}) | ({"alpha": ratio} if takes_alpha else {})
-        rate = [] if names_lr else [gamma]
-        if in_groups:
-            made = make(*([{"params": own[:1]}, {"params": own[1:]}] for own in given), *rate,
-                        **named)
-        else:
-            made = make(*given, *rate, **named)
-        training.optimizers = list(made) if isinstance(made, (list, tuple)) else [made]
-        for each in training.optimizers:
-            if not (hasattr(each, "step") and hasattr(each, "zero_grad")):
-                raise InputError(f"make: it gave {each!r}, which lacks step() or zero_grad()")
-        for _ in range(steps):
-            training.step()
-        return training.point()
-
-    ratio = alpha if alpha or takes_alpha else 1
-    audit = audit_update(functools.partial(run, False), method, alpha=ratio)
-    if not audit:
-        return audit
-    try:
-        if audit_update(functools.partial(run, True), method, alpha=ratio):
-            return audit
-    except (TypeError, AttributeError, ValueError, AssertionError):
-        return audit  # it refuses groups, which misleads nobody
-    note = "with two parameter groups it is not this method, so give it one"
-    return Audit(audit.to_dict() | {"notes": [note]}, f"{audit!r}\nnote: {note}")
+    maker = Maker(make)
+    question = UpdateQuestion(method, alpha if alpha or "alpha" in maker.required else 1,
+                              parameters, steps, batch, regulariser or maker.asks_for_regulariser,
+                              dtype)
+    if maker.lists <= 0:
+        return audit_in_any_tree(lambda lr: maker([], lr, 1, None), question,
+                                 trees(torch.tensor) + trees(np.asarray), skip, strict)
+    if maker.lists > 2:
+        raise InputError(f"make: it requires {', '.join(maker.required)}; give a function of "
+                         f"(params, lr), of (first, second, lr) or of (lr). Of its result, {KNOWN}")
+    skipped = skipped_names(skip)
+    loop = _loop_for(Loop(maker, draws_in_a_step(method),
+                          getattr(torch, type_name(dtype or "float64")), _together), question)
+    plain = question.put_to(loop)
+    if plain["cause"] and (cause := _cause_in_tensors(loop, question)):
+        plain["cause"] = cause
+    return with_scenarios(question, plain, lambda name: replace(loop, scenario=name), skipped,
+                          strict)

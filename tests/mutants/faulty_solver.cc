@@ -60,7 +60,12 @@ class FaultySampler {
   Vector next_of_epoch(const std::string& kind) {
     const int b = request_.sampling.batch;
     const bool is_first = order_.empty();
-    if (is_first || position_ + (fault_ == short_batch_dropped ? b : 1) > n_) {
+    const bool has_ended = position_ + (fault_ == short_batch_dropped ? b : 1) > n_;
+    const bool shuffles = fault_ == epoch_too_short  ? position_ + b >= n_
+                          : fault_ == epoch_too_long ? draws_ % n_ == 0
+                                                     : has_ended;
+    if (has_ended) position_ = 0;
+    if (is_first || shuffles) {
       position_ = 0;
       order_.resize(n_);
       if (is_first) std::iota(order_.begin(), order_.end(), 0);
@@ -279,7 +284,57 @@ class FaultySolver {
 
   void begin_memory() {
     anchor_ = x_;
+    moment_ = square_ = Point(d_);
     if (method() == "speg") direction_ = evaluate(sampler_.draw(), x_);
+  }
+
+  /// Of a box or an l1 penalty, or of none.
+  Point prox(Point v, double step) const {
+    int first = 0;
+    for (const RegulariserBlock& block : request_.regulariser) {
+      for (int i = 0; i < block.size; ++i) {
+        Real& entry = v[first + i];
+        const auto pull = Real(step * block.weight.value_or(0));
+        entry = block.kind == "box" ? std::clamp(entry, Real(block.lower[i]), Real(block.upper[i]))
+                                    : entry - std::clamp(entry, -pull, pull);
+      }
+      first += block.size;
+    }
+    return v;
+  }
+
+  Point adam_direction(const Point& g, Steps k) {
+    const auto beta1 = Real(0.9);
+    const auto beta2 = Real(0.999);
+    const auto epsilon = Real(1e-8);
+    const auto corrected = [&](Real moment, Real beta) {
+      const Real times = fault_ == no_bias_correction ? 0 : fault_ == bias_correction_twice ? 2 : 1;
+      return moment / std::pow(1 - std::pow(beta, Real(k + 1)), times);
+    };
+    Point direction(d_);
+    for (int i = 0; i < d_; ++i) {
+      for (int time = 0; time < (fault_ == moments_twice ? 2 : 1); ++time) {
+        moment_[i] = beta1 * moment_[i] + (1 - beta1) * g[i];
+        square_[i] = beta2 * square_[i] + (1 - beta2) * g[i] * g[i];
+      }
+      const Real square = corrected(square_[i], beta2);
+      direction[i] =
+          corrected(moment_[i], beta1) /
+          (fault_ == epsilon_in_root ? std::sqrt(square + epsilon) : std::sqrt(square) + epsilon);
+    }
+    return direction;
+  }
+
+  Point clipped(Point g) const {
+    const Real size = std::max(Real(1), std::sqrt(squared_norm(g)));
+    for (Real& entry : g)
+      entry = fault_ == clip_by_coordinate ? std::clamp(entry, Real(-1), Real(1)) : entry / size;
+    return g;
+  }
+
+  void synchronise() {
+    x_ = plus_scaled(anchor_, Real(0.5), plus_scaled(x_, -1, anchor_));
+    if (fault_ != slow_weights_stale) anchor_ = x_;
   }
 
   /// The methods beyond the paper's, each as its own paper writes it.
@@ -306,7 +361,13 @@ class FaultySolver {
       y_ = plus_scaled(pulled, -gamma, evaluate(sample, x_));
       x_ = plus_scaled(pulled, -gamma, evaluate(sampler_.draw(), y_));
     } else {
-      x_ = plus_scaled(x_, -gamma, evaluate(sample, x_));
+      const Point g = evaluate(sample, x_);
+      x_ = prox(plus_scaled(x_, -gamma,
+                            method() == "adam"           ? adam_direction(g, k)
+                            : method() == "clipped-sgda" ? clipped(g)
+                                                         : g),
+                gamma);
+      if (method() == "lookahead" && k % 5 == 4 && fault_ != never_synchronises) synchronise();
     }
   }
 
@@ -337,6 +398,7 @@ class FaultySolver {
         fault_ == weight_on_update_only ? std::accumulate(sample_.begin(), sample_.end(), 0.0) : 1;
     y_ = plus_scaled(x_, Real(-sizes.extrapolation / weight),
                      fault_ == past_gradient && k > 0 ? direction_ : evaluate(sample_, x_));
+    if (fault_ != extrapolation_unprojected) y_ = prox(y_, sizes.extrapolation);
     if (fault_ == alternating_players) {
       const Point seen = evaluate(sample_, y_);
       for (int i = request_.players[0]; i < d_; ++i)
@@ -351,6 +413,8 @@ class FaultySolver {
                             ? y_
                             : plus_scaled(x_, fault_ == weight_decay ? Real(-1e-4) : 0, x_);
     x_ = plus_scaled(start, Real(-sizes.update), direction_);
+    if (fault_ != update_unprojected)
+      x_ = prox(x_, fault_ == prox_with_gamma ? sizes.extrapolation : sizes.update);
     for (Real& entry : x_) {
       if (fault_ == projection) entry = std::clamp(entry, Real(-100), Real(100));
       int exponent = 0;
@@ -366,7 +430,7 @@ class FaultySolver {
   int d_;
   FaultySampler sampler_;
   Vector sample_, second_sample_;
-  Point x_, y_, direction_, sum_, gradient_, anchor_;
+  Point x_, y_, direction_, sum_, gradient_, anchor_, moment_, square_;
 };
 
 }  // namespace

@@ -31,7 +31,7 @@ int main() try {
       "# Mutation score\n\nThe audit catches {} of {} faulty solvers, and names the cause of {}. "
       "The paper's bound "
       "alone, on the same runs, catches {}.\n"
-      "This page is the output of `build/tests/mutation_table`. The faults were written together "
+      "This table is the output of `build/tests/mutation_table`. The faults were written together "
       "with the audit, so the\n"
       "score shows that its checks can fail, not how it does on unseen code. "
       "[Audits](../reference/audits.md) "

@@ -25,6 +25,26 @@ def test_the_numpy_example_passes(method, sampling, batch, schedule):
     assert output["verdict"] == "passed" and output["solver_steps"] <= 100_000
 
 
+@pytest.mark.parametrize("kind", ["box", "simplex"])
+def test_a_constrained_solver_passes_and_fails_if_it_does_not_project(kind):
+    flags = [*S_SEG, "--regulariser", kind, "--budget", 20_000, "--out", "out", "--",
+             sys.executable]
+    assert "and the regulariser " + kind in run("audit", *flags, SOLVER).stdout
+    Path("faulty.py").write_text(SOLVER.read_text().replace("y = prox(request,", "y, _ = ("))
+    output = result("audit", *flags, "faulty.py", status=1)
+    assert output["cause"] == "the extrapolation is not projected"
+    run("audit", "--replay", output["failure"]["file"], "--", sys.executable, SOLVER)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kind", ["box", "ball", "simplex", "l1", "l2"])
+@pytest.mark.parametrize("flags", [
+    ["--method", "s-seg", "--sampling", "importance", "--batch", 2, "--seed", 3],
+    ["--method", "i-seg", "--schedule", "decreasing", "--equal-players"]])
+def test_the_numpy_example_passes_under_every_regulariser(kind, flags):
+    run("audit", *flags, "--regulariser", kind, "--", sys.executable, SOLVER)
+
+
 def test_a_failure_is_explained_saved_and_replayed():
     faulty = Path(HOSTILE + ".py")
     faulty.write_text(SOLVER.read_text().replace("= step_size(", "= 1.02 * step_size("))
@@ -109,7 +129,7 @@ def test_too_few_digits_stop_the_audit_and_hide_no_fault():
 def test_a_method_of_ones_own_is_audited_and_its_failure_replays():
     own = {"parameters": {"c": "1 / n"}, "step": ["i = draw", "x = x - c * gamma * F(x, i)"]}
     flags = ["--method", save("own.json", own), "--equal-players", "--out", "out"]
-    update = 'x = x - request["alpha"] * gamma * operator(c, y)'
+    update = "x = prox(request, x - update * operator(c, y), update)"
     run("audit", *flags, *changed_solver(
         update, 'x = x - request["parameters"]["c"] * gamma * operator(c, x)'))
     failure = result("audit", *flags, *changed_solver(update, "x = y"), status=1)["failure"]

@@ -244,7 +244,6 @@ def test_the_other_tools_refuse_with_the_reason(method, cause):
         assert cause in run(*certify, status=3).stdout
     elif method != "proximal-point":
         assert cause in refusal(*certify)
-    assert cause in refusal("audit", "--method", method, "--", "true")
 
 
 def test_names_of_strategies_stay_text():

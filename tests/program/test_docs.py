@@ -15,7 +15,9 @@ def test_the_generated_pages_are_current():
 def test_the_page_of_mutants_is_current():
     table = subprocess.run(BUILD / "tests/mutation_table", capture_output=True, text=True,
                            check=True).stdout
-    assert (ROOT / "docs/how-it-works/mutants.md").read_text() == table
+    pytest.importorskip("torch")
+    from python_mutants import section
+    assert (ROOT / "docs/how-it-works/mutants.md").read_text() == table + section()
 
 
 def test_the_baseline_and_the_current_report_cover_every_claim():

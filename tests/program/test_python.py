@@ -176,7 +176,7 @@ def test_an_update_passes_as_itself_and_is_identified_as_another(name, step, dty
     (lambda o, x, g, a, m: extragradient(o, x, g, 1.0001 * a, m), "s-seg", "0.25002 gamma g1"),
     (lambda o, x, g, a, m: x, "sgda", "is never asked for at x0"),
     (lambda o, x, g, a, m: x - g * np.sign(o(x, o.draw())), "sgda", "not linear"),
-    (lambda o, x, g, a, m: x - g * np.clip(o(x, o.draw()), -100, 100), "sgda", "not linear"),
+    (lambda o, x, g, a, m: x - g * np.clip(o(x, o.draw()), -0.1, 0.1), "sgda", "not linear"),
     (lambda o, x, g, a, m: x - g * (v := o(x, o.draw())) / max(1, np.linalg.norm(v)), "sgda",
      "not linear"),
     (lambda o, x, g, a, m: x * np.nan, "sgda", "NaN"),

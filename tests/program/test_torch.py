@@ -1,14 +1,17 @@
-import re
+import itertools
+import os
 import runpy
 import sys
 from pathlib import Path
 
+import optimiser_faults
 import pytest
 import segcheck
 import torch
-from conftest import EXAMPLES, ROOT, result
+from conftest import EXAMPLES, result
 from segcheck.torch import audit_optimizer
 from torch.utils import data
+from update_faults import SAM
 
 SOLVER = EXAMPLES / "torch_solver.py"
 
@@ -25,14 +28,6 @@ def test_it_fails_if_the_second_player_descends():
     assert output["failure"]["check"] == "fixed-run"
 
 
-def test_the_manuals_examples_run(monkeypatch):
-    monkeypatch.syspath_prepend(EXAMPLES)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/audits.md").read_text(), re.S)
-    assert len(blocks) == 3
-    for block in blocks:
-        exec(block, {})
-
-
 @pytest.fixture
 def extra_sgd():
     return runpy.run_path(EXAMPLES / "extra_sgd.py")["ExtraSGD"]
@@ -44,14 +39,15 @@ class WithClosure(torch.optim.Optimizer):
 
     @torch.no_grad()
     def step(self, closure):
-        group = self.param_groups[0]
-        before = [p.clone() for p in group["params"]]
-        for size in (group["lr"], group["alpha"] * group["lr"]):
+        before = [(group, p, p.clone()) for group in self.param_groups for p in group["params"]
+                  if p.requires_grad]
+        for is_update in (False, True):
             closure()
-            for p, start in zip(group["params"], before):
-                p.copy_(start - size * p.grad)
+            for group, p, start in before:
+                p.copy_(start - group["lr"] * (group["alpha"] if is_update else 1) * p.grad)
 
 
+@pytest.mark.filterwarnings("error")
 def test_each_style_of_optimiser_passes(extra_sgd):
     def pair(first, second, lr):
         return extra_sgd(first, lr), extra_sgd(second, lr)
@@ -109,21 +105,155 @@ def test_distributed_ranks_are_one_epoch_unless_they_share_their_place(n, ranks,
                                                     ranks=ranks).cause
 
 
-def test_an_ignored_closure_passes_and_an_ignored_group_is_noted():
-    class Plain(torch.optim.SGD):
-        def step(self, closure=None):
-            super().step()
+def test_torch_has_the_version_that_this_run_is_for():
+    assert torch.__version__.startswith(os.environ.get("SEGCHECK_TORCH", ""))
 
-    class FirstGroup(torch.optim.SGD):
+
+@pytest.mark.parametrize("make, method, options", [
+    (torch.optim.SGD, "sgda", {}), (torch.optim.Adam, "adam", {}),
+    (torch.optim.Adam, "adam", {"dtype": torch.float32}),
+    (torch.optim.SGD, "sgda", {"dtype": torch.bfloat16}),
+    (torch.optim.Adam, "adam", {"dtype": "bfloat16"}),
+    (torch.optim.SGD, {"step": ["x = x - gamma * F(x)"]}, {}),
+    (lambda params, lr: torch.optim.SGD(params, lr, momentum=0.3),
+     {"start": ["m = x - x"], "step": ["i = draw", "m = 0.3 * m + F(x, i)", "x = x - gamma * m"]},
+     {}),
+    (optimiser_faults.extragradient(), "s-seg", {})])
+@pytest.mark.filterwarnings("error")
+def test_a_right_optimiser_passes_in_every_scenario(make, method, options):
+    audit = audit_optimizer(make, method, **options)
+    audit.require()
+    assert len(audit.scenarios) == 8 and set(audit.scenarios.values()) == {"passed"}
+
+
+@pytest.mark.parametrize("fault, make, method, scenario, cause", optimiser_faults.FAULTS,
+                         ids=[each[0] for each in optimiser_faults.FAULTS])
+def test_a_fault_fails_in_its_scenario(fault, make, method, scenario, cause):
+    audit = audit_optimizer(make, method)
+    assert not audit and audit.scenarios[scenario] == "failed" and cause in audit.cause
+    failed = [name for name, outcome in audit.scenarios.items() if outcome == "failed"]
+    assert scenario == "plain" or audit_optimizer(make, method, skip=failed)
+
+
+def test_sixteen_bits_still_show_adams_slips():
+    assert "beta2" in audit_optimizer(lambda params, lr: torch.optim.Adam(params, lr, (0.9, 0.5)),
+                                      "adam", dtype="bfloat16").cause
+
+
+class OneGroup(torch.optim.SGD):
+    def __init__(self, params, lr):
+        super().__init__(params, lr)
+        if len(self.param_groups) > 1:
+            raise NotImplementedError("one group only")
+
+
+@pytest.mark.parametrize("make, method, scenario", [
+    (OneGroup, "sgda", "groups"),
+    (optimiser_faults.extragradient("cannot load"), "s-seg", "resume")])
+def test_an_exception_outside_the_plain_loop_warns_and_fails_if_strict(make, method, scenario):
+    with pytest.warns(UserWarning, match=f"{scenario}: .* it raises"):
+        audit = audit_optimizer(make, method)
+        assert audit and audit.scenarios[scenario] == "error"
+        assert not audit_optimizer(make, method, strict=True)
+    audit = audit_optimizer(make, method, skip=[scenario], strict=True)
+    assert audit and audit.scenarios[scenario] == "skipped"
+
+
+class Plain(torch.optim.SGD):
+    def step(self, closure=None):
+        super().step()
+
+
+@pytest.mark.filterwarnings("error")
+def test_two_players_move_at_their_own_rates_together_or_in_turn():
+    def rates(factor):
+        return {"step": ["i = draw", "g = F(x, i)",
+                         f"x = x - gamma * (first(g) + {factor} * second(g))"]}
+
+    def pair(factor):
+        return lambda a, b, lr: (Plain(a, lr), Plain(b, factor * lr, maximize=True))
+
+    def groups(a, b, lr):
+        return Plain([{"params": a}, {"params": b, "lr": 4 * lr, "maximize": True}], lr)
+
+    second_first = {"step": ["i = draw", "x = x - 4 * gamma * second(F(x, i))",
+                             "x = x - gamma * first(F(x, i))"]}
+    for make, method in [(pair(4), rates(4)), (groups, rates(4)), (pair(1), rates(1)),
+                         (pair(1), "alternating-sgda"), (pair(4), second_first)]:
+        audit_optimizer(make, method).require()
+    assert not audit_optimizer(pair(2), rates(4))
+
+
+class Sam(torch.optim.SGD):
+    def moving(self):
+        return [p for group in self.param_groups for p in group["params"] if p.grad is not None]
+
+    @torch.no_grad()
+    def first_step(self, zero_grad=False):
+        norm = torch.stack([p.grad.norm() for p in self.moving()]).norm()
+        self.before = [p.clone() for p in self.moving()]
+        for p in self.moving():
+            p += 0.05 * p.grad / norm * (-1 if self.param_groups[0]["maximize"] else 1)
+
+    @torch.no_grad()
+    def second_step(self, zero_grad=False):
+        for p, before in zip(self.moving(), self.before):
+            p.copy_(before)
+        self.step()
+
+
+def test_first_step_and_second_step():
+    audit_optimizer(Sam, SAM, strict=True).require()
+    assert "rho is 0.05" in audit_optimizer(Sam, SAM, parameters={"rho": 0.1}).cause
+
+
+def test_an_optimiser_is_handed_its_projection():
+    class Projected(torch.optim.SGD):
+        def __init__(self, params, lr, project):
+            super().__init__(params, lr)
+            self.project = project
+
         def step(self):
-            for p in self.param_groups[0]["params"]:
-                p.data -= self.param_groups[0]["lr"] * p.grad
+            super().step()
+            for p in (p for group in self.param_groups for p in group["params"]):
+                p.data = p.data if p.grad is None else self.project(p.data)
 
-    plain = audit_optimizer(Plain, "sgda")
-    assert plain and "groups" not in repr(plain)
-    assert "two parameter groups" in audit_optimizer(FirstGroup, "sgda").notes[0]
-    assert audit_optimizer(lambda first, second, lr: (Plain(first, lr), Plain(second, lr)),
-                           "alternating-sgda")
+    audit_optimizer(Projected, "sgda", strict=True).require()
+    assert "the update is not projected" in audit_optimizer(Plain, "sgda", regulariser=True).cause
+
+
+def test_a_functional_optimiser_on_tensors():
+    def make(lr):
+        return (lambda params: ()), (lambda grads, state: ([g.mul(-lr) for g in grads], state))
+    assert audit_optimizer(make, "sgda").scenarios.resume == "passed"
+    assert not audit_optimizer(make, "optimistic")
+
+
+@pytest.mark.parametrize("make, options, cause", [
+    (lambda params, lr: object(), {}, r"knows step\(\), .*first_step.*optax"),
+    (lambda params, lr: torch.optim.Optimizer(params, {}), {}, "knows step"),
+    (lambda a, b, c, lr: None, {}, "requires a, b, c, lr"),
+    (lambda lr: 3, {}, "init and update"), (Plain, {"skip": ["resumes"]}, "not among resume,")])
+def test_what_it_does_not_know_is_refused_with_what_it_does(make, options, cause):
+    with pytest.raises(segcheck.InputError, match=cause):
+        audit_optimizer(make, "sgda", **options)
+
+
+@pytest.mark.parametrize("n, sampler_drops, loader_drops",
+                         itertools.product((10_000, 10_003), (False, True), (False, True)))
+def test_every_drop_last_of_a_distributed_loader_passes(n, sampler_drops, loader_drops):
+    def in_turn():
+        samplers = [data.DistributedSampler(range(n), 4, rank, drop_last=sampler_drops)
+                    for rank in range(4)]
+        for epoch in itertools.count():
+            for sampler in samplers:
+                sampler.set_epoch(epoch)
+            for parts in zip(*(data.DataLoader(range(n), 64, sampler=each, drop_last=loader_drops)
+                               for each in samplers)):
+                yield from parts
+
+    for declared in {loader_drops, loader_drops or sampler_drops}:
+        assert segcheck.audit_sampler(in_turn(), n, "reshuffle", 64, ranks=4, drop_last=declared)
 
 
 def test_tensors_go_in():

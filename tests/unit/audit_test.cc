@@ -104,6 +104,31 @@ void expect_passes_on_200_seeds(bool float32) {
 TEST(LongAudit, PassesFloat64On200Seeds) { expect_passes_on_200_seeds(false); }
 TEST(LongAudit, PassesFloat32On200Seeds) { expect_passes_on_200_seeds(true); }
 
+TEST(Audit, NamesAnExtrapolationThatIsNotProjectedAndReplaysIt) {
+  const AuditOptions boxed{.budget = 20'000, .regulariser = "box"};
+  const AuditReport report = audit(make_solver(Fault::extrapolation_unprojected), boxed);
+  EXPECT_EQ(report.cause, "the extrapolation is not projected");
+  const AuditRequest& request = report.failures.at(0).request;
+  EXPECT_FALSE(replay_audit(make_solver(Fault::extrapolation_unprojected), request).passed());
+  EXPECT_TRUE(replay_audit(make_solver(Fault::none, true), request).passed());
+  EXPECT_THAT(refusal([] { audit(make_solver(Fault::none), {.regulariser = "cube"}); }),
+              HasSubstr("must be box"));
+}
+
+TEST(LongAudit, PassesConstrainedAndAdaptiveSolversOn60Seeds) {
+  const std::array methods{"s-seg", "adam", "i-seg", "clipped-sgda", "lookahead"};
+  const std::array samplings{"uniform", "nice", "reshuffle", "importance"};
+  for (Seed seed = 0; seed < 60; ++seed) {
+    const AuditReport report = audit(make_solver(Fault::none, seed % 7 != 0),
+                                     {.method = built_in_method(methods.at(seed % 5)),
+                                      .sampling = samplings.at(seed % 4),
+                                      .batch = seed % 4 == 1 ? 2 : 1,
+                                      .seed = seed,
+                                      .regulariser = std::array{"box", "l1", "free"}.at(seed % 3)});
+    EXPECT_TRUE(report.passed()) << seed << "\n" << report.explanation();
+  }
+}
+
 TEST(SlowAudit, PassesOtherMethodsUnderEverySampling) {
   Seed seed = 0;
   for (const char* name : {"sgda", "speg", "optimistic", "l-svrgda", "eag", "i-seg"}) {

@@ -193,11 +193,4 @@ std::optional<std::string> beyond_linear(const Algorithm& method) {
   return std::nullopt;
 }
 
-void require_linear(const Algorithm& method, const std::string& tool) {
-  if (const auto reason = beyond_linear(method)) {
-    throw InputError("method", fmt::format("{} does not take {} yet: {}. Only check does", tool,
-                                           method.name(), *reason));
-  }
-}
-
 }  // namespace segcheck

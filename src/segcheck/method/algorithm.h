@@ -100,10 +100,8 @@ const Algorithm& built_in_method(const std::string& name);
 /// The rest are not linear, keep a table, or are then a variant of one of these.
 const std::vector<Algorithm>& rival_methods();
 
-/// Why only `check` takes it, as in "it uses clip". Empty if its lines are linear, with no table
-/// and no scalar memory.
+/// What its step has besides sums and values of F, as in "it uses clip". Empty if it is linear,
+/// with no table and no scalar memory.
 std::optional<std::string> beyond_linear(const Algorithm& method);
-/// Throws InputError with that reason, if there is one. `tool` is the one that refuses.
-void require_linear(const Algorithm& method, const std::string& tool);
 
 }  // namespace segcheck

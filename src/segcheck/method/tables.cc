@@ -24,6 +24,10 @@ void component_value(const RowWrite::Term& term, const Sample* sample, int j,
   if (const double scale = is_alone ? sample->weight * sample->terms[0].share : 0; scale != 0)
     return add_multiple(1 / scale, sources.vector(term.evaluated), count(value), value.data());
   const double* point = sources.vector(term.summand.value);
+  if (sources.component) {
+    value = sources.component(j, Vector(point, point + value.size()));
+    return;
+  }
   sources.game.add_value(j, 1, point, value.data());
   if (sources.game.data().noise)
     sources.game.add_noise({point, value.size()}, *sources.noise, 1, value);

@@ -16,6 +16,8 @@ struct RowSources {
   int first_player_size = 0;
   /// For the oracle noise of each F_j that is computed here. It may be null if the game has none.
   Random* noise = nullptr;
+  /// If it is set, it gives F_j in place of the game.
+  std::function<Vector(int j, const Vector& point)> component{};
 };
 
 class Tables {

@@ -252,6 +252,9 @@ inline constexpr double certain_iterate = 1e-24;
 /// Relative to their size, how far apart two points of a short run in float32 may be, and be the
 /// same.
 inline constexpr double same_point = 3e-6;
+/// The same where a step is scaled coordinate by coordinate. In float32, Adam's 1 - 0.999^k has
+/// only four digits.
+inline constexpr double adaptive_step = 2e-4;
 /// Over a whole audit, outcomes this rare add under 1e-8 to the false-alarm probability.
 inline constexpr double rare_outcome = 1e-12;
 /// The finite difference in a fitted number of size one, and the relative and absolute changes at

@@ -3,7 +3,7 @@
 #include <cstdint>
 
 /// Sizes past which input is refused before anything is allocated. See
-/// docs/reference/data-files.md.
+/// docs/limits.md.
 namespace segcheck::limits {
 
 inline constexpr int dimension = 4096;
@@ -36,7 +36,7 @@ inline constexpr int epoch_transitions = 1'000'000;
 /// And where a step is not linear, the paths of a whole run.
 inline constexpr int paths = 1'000'000;
 
-/// Of a method. All but the memory count start and step apart. See docs/reference/methods.md.
+/// Of a method. All but the memory count start and step apart. See docs/limits.md.
 inline constexpr int method_lines = 32;
 inline constexpr int method_line_length = 400;
 inline constexpr int method_memory = 6;

@@ -39,6 +39,8 @@ struct AuditRequest {
   double rho_tilde = 0;
   /// The values of the method's parameters.
   Constants parameters{};
+  /// R, by blocks. x0 is in its domain.
+  std::vector<RegulariserBlock> regulariser{};
 };
 
 using Iterates = std::vector<Vector>;
@@ -58,6 +60,8 @@ struct AuditOptions {
   std::optional<double> alpha{};
   /// For code whose two players must have one size.
   bool equal_players = false;
+  /// The kind of block that each player has: one of regulariser_kinds().
+  std::string regulariser = "free";
 };
 
 struct AuditFinding {

@@ -50,8 +50,9 @@ MethodClass class_of(const ClassRequest& request, const std::string& tool) {
                  .regulariser = request.regulariser,
                  .regulariser_mu = parse_rational(request.regulariser_mu, "regulariser-mu")};
   if (const auto reason = beyond_proofs(of.method))
-    throw InputError("method", fmt::format("{} does not take {} yet: {}. Only check does", tool,
-                                           of.method.name(), *reason));
+    throw InputError("method",
+                     fmt::format("{} does not take {}: {}. Only check, falsify and audit do", tool,
+                                 of.method.name(), *reason));
   require_valid_class(of);
   return of;
 }

@@ -12,7 +12,10 @@ namespace segcheck {
 namespace {
 
 constexpr int most_sampled_components = 100'000'000;
-constexpr std::int64_t epochs_wanted = 4;
+constexpr std::int64_t least_epochs = 4;
+/// So many are read where that takes no more indices than this.
+constexpr std::int64_t usual_epochs = 24;
+constexpr std::int64_t usual_most_indices = 2'000'000;
 constexpr std::int64_t least_indices = 200'000;
 constexpr std::int64_t least_batches = 256;
 
@@ -68,7 +71,13 @@ std::int64_t batches_wanted(const SamplerOptions& options) {
                        largest(spec.probabilities) > 0))
     throw InputError("probabilities", "must be finite, at least 0, and not all 0");
   const std::int64_t in_an_epoch = (options.size + spec.batch - 1) / spec.batch;
-  return std::max({epochs_wanted * in_an_epoch, least_indices / spec.batch, least_batches});
+  if (options.ranks < 1) throw InputError("ranks", "must be at least 1");
+  if (options.epochs && *options.epochs < 1) throw InputError("epochs", "must be at least 1");
+  if (options.epochs) return *options.epochs * in_an_epoch;
+  const std::int64_t epochs =
+      kind.by_epoch ? std::clamp(usual_most_indices / options.size, least_epochs, usual_epochs)
+                    : least_epochs;
+  return std::max({epochs * in_an_epoch, least_indices / spec.batch, least_batches});
 }
 
 SamplerReport audit_sampler(IndexBatches batches, const SamplerOptions& options) {

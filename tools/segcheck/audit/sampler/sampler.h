@@ -17,6 +17,11 @@ struct SamplerOptions {
   SamplingSpec sampling{};
   /// Under a sampling by epoch, the last short batch is meant to be left out.
   bool drop_last = false;
+  /// A batch is so many ranks' batches together. They may pad an epoch to a multiple of their
+  /// number, or cut it to one.
+  int ranks = 1;
+  /// How many epochs to read. By default there are more where they are short.
+  std::optional<int> epochs{};
 };
 
 struct SamplerFinding {

@@ -1,11 +1,16 @@
 // The tests of reshuffled, once shuffled and cyclic epochs.
 #include <segcheck/audit/sampler/sampler_tests.h>
 
+#include <segcheck/audit/sampler/epoch_shapes.h>
+#include <segcheck/audit/sampler/shuffle_buffer.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/container_hash/hash.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 #include <span>
+#include <unordered_map>
 #include <utility>
 
 namespace segcheck {
@@ -20,11 +25,11 @@ class EpochTests {
       : batches_(batches),
         n_(options.size),
         b_(options.sampling.batch),
+        ranks_(options.ranks),
         may_drop_(options.drop_last),
         order_(make_sampling({options.sampling.kind}, {1})->epochs()->order),
-        drops_(n_ % b_ > 0 &&
-               (count(batches) > n_ / b_ ? count(batches[n_ / b_]) == b_ : may_drop_)),
-        length_(n_ / b_ + (n_ % b_ > 0 && !drops_ ? 1 : 0)) {
+        last_(last_batch()),
+        length_(n_ / b_ + (last_ > 0 ? 1 : 0)) {
     for (int first = 0; first < count(batches); first += length_)
       epochs_.push_back(Epoch(batches).subspan(first, std::min(length_, count(batches) - first)));
   }
@@ -35,8 +40,14 @@ class EpochTests {
     if (!report.findings.empty()) return;
     report.add("order", order());
     report.add("repeats", repeats());
-    if (order_ == Order::reshuffled) report.add("grouping", fixed_batches());
+    if (order_ == Order::reshuffled) {
+      report.add("grouping", fixed_batches());
+      report.add("places", kept_places(std::span(epochs_).first(whole_epochs()), n_));
+    }
     report.add("ends", dropped_tail());
+    if (is_cut_to_ranks() && !may_drop_)
+      report.notes.push_back(fmt::format(
+          "each epoch leaves out {} indices, so that the ranks have as many", n_ % ranks_));
     // Later epochs of a single shuffle tell nothing new.
     const auto end =
         order_ == Order::reshuffled ? batches_.end() : batches_.begin() + count(epochs_[0]);
@@ -50,6 +61,19 @@ class EpochTests {
   }
 
  private:
+  /// The size of an epoch's short batch, as the stream has it. It is 0 if there is none.
+  int last_batch() const {
+    const int rest = n_ % b_;
+    if (count(batches_) <= n_ / b_) return may_drop_ ? 0 : rest;
+    const int seen = count(batches_[n_ / b_]);
+    return seen == b_ ? 0 : seen == rest - n_ % ranks_ ? seen : rest;
+  }
+
+  int asked_length() const { return (n_ + (may_drop_ ? 0 : b_ - 1)) / b_; }
+
+  /// As DistributedSampler does with drop_last.
+  bool is_cut_to_ranks() const { return n_ % ranks_ > 0 && last_ == n_ % b_ - n_ % ranks_; }
+
   /// The logarithm of the ways to fill these batches.
   double log_ways(const Epoch& epoch) const {
     using boost::math::lgamma;
@@ -76,8 +100,17 @@ class EpochTests {
 
   std::string sizes() const {
     for (int t = 0; t < count(batches_); ++t) {
-      const int expected = t % length_ == n_ / b_ ? n_ % b_ : b_;
+      const int expected = t % length_ == n_ / b_ ? last_ : b_;
       if (count(batches_[t]) == expected) continue;
+      const RepeatedIndex fault(batches_, n_, length_, t);
+      if (std::string cause = fault.stuck_cursor(); !cause.empty()) return cause;
+      if (std::string cause = t < length_ ? "" : fault.other_length(asked_length()); !cause.empty())
+        return cause;
+      if (const auto at = first_repeat(); at && at->second <= t) {
+        const std::string replay =
+            RepeatedIndex(batches_, n_, length_, at->second).replayed_batches();
+        if (!replay.empty()) return replay;
+      }
       const std::string copies =
           t > 0 || (count(batches_) > 1 && batches_[0] == batches_[1] && b_ < n_) ? copies_in(0)
                                                                                   : "";
@@ -111,20 +144,38 @@ class EpochTests {
             : "workers share a seed, or a pass is one rank's share and starts again");
   }
 
-  std::string replacement() const {
+  /// The first index that comes twice in an epoch, and the batch in which it does.
+  std::optional<std::pair<std::int64_t, int>> first_repeat() const {
     std::vector<int> met_in(n_, -1);
-    for (int epoch = 0; epoch < count(epochs_); ++epoch) {
-      for (const IndexBatch& batch : epochs_[epoch]) {
-        for (const std::int64_t index : batch) {
-          if (std::exchange(met_in[index], epoch) < epoch) continue;
-          if (std::string copies = copies_in(epoch); !copies.empty()) return copies;
-          if (std::string tail = missing_tail(); !tail.empty()) return tail;
-          return fmt::format("the indices are drawn with replacement: {} comes twice in epoch {}",
-                             index, epoch);
-        }
+    for (int t = 0; t < count(batches_); ++t) {
+      for (const std::int64_t index : batches_[t]) {
+        if (std::exchange(met_in[index], t / length_) == t / length_) return std::pair(index, t);
       }
     }
-    return "";
+    return std::nullopt;
+  }
+
+  /// Whether the stream passes as independent draws.
+  bool is_independent(const char* kind) const {
+    SamplerReport report;
+    test_independent_draws(batches_, {n_, {kind, b_}}, report);
+    return report.findings.empty();
+  }
+
+  std::string replacement() const {
+    const auto repeat = first_repeat();
+    if (!repeat) return "";
+    const auto [index, at] = *repeat;
+    const RepeatedIndex fault(batches_, n_, length_, at);
+    for (const std::string& cause : {fault.stuck_cursor(), fault.replayed_batches(), missing_tail(),
+                                     fault.other_length(asked_length()), copies_in(at / length_)}) {
+      if (!cause.empty()) return cause;
+    }
+    return fmt::format("{}{} comes twice in epoch {}",
+                       is_independent("uniform") || is_independent("nice")
+                           ? "the indices are drawn with replacement: "
+                           : "index ",
+                       index, at / length_);
   }
 
   /// It only words a cause, for a stream that has failed.
@@ -173,9 +224,43 @@ class EpochTests {
         return fmt::format("epoch {} has a fresh permutation, as in reshuffle", epoch);
       same += is_same && epoch < whole_epochs() ? 1 : 0;
     }
-    if (order_ != Order::reshuffled || !is_too_often(same, whole_epochs() - 1)) return "";
+    if (order_ != Order::reshuffled) return "";
+    if (same + 1 < whole_epochs() || !is_too_often(same, whole_epochs() - 1)) return replay(same);
     return "one permutation is reused: a seed is reset each epoch, the sampler is never advanced, "
            "or set_epoch is not called";
+  }
+
+  /// A stretch of epochs that repeats an earlier one, and is too long to do so by chance. `same`
+  /// epochs are like the one before them.
+  std::string replay(int same) const {
+    const int epochs = whole_epochs();
+    const double needed =
+        std::ceil(std::log(epochs * (epochs / sampler_level)) / log_ways(epochs_[0]));
+    std::vector<std::size_t> hashes(epochs);
+    for (int e = 0; e < epochs; ++e)
+      hashes[e] = boost::hash_range(epochs_[e].begin(), epochs_[e].end());
+    std::unordered_map<std::size_t, int> seen;
+    for (int e = 0; needed >= 1 && e + needed <= epochs; ++e) {
+      const auto first = hashes.begin() + e;
+      const int lag =
+          e - seen.try_emplace(boost::hash_range(first, first + static_cast<int>(needed)), e)
+                  .first->second;
+      int end = e;
+      while (lag > 0 && end < epochs && std::ranges::equal(epochs_[end], epochs_[end - lag])) ++end;
+      if (end - e < needed) continue;
+      if (end == epochs && e == lag)
+        return fmt::format(
+            "the epochs repeat with period {0}: epoch {0} is epoch 0 again, and so on to the end",
+            lag);
+      return fmt::format(
+          "epochs {} to {} replay epochs {} to {}, as after a resume that does not restore the "
+          "epoch or the seed",
+          e, end - 1, e - lag, end - 1 - lag);
+    }
+    return is_too_often(same, epochs - 1)
+               ? fmt::format("{} of {} epochs have the permutation of the epoch before", same,
+                             epochs)
+               : "";
   }
 
   std::string fixed_batches() const {
@@ -193,7 +278,11 @@ class EpochTests {
   }
 
   std::string dropped_tail() const {
-    if (drops_ == may_drop_ || n_ % b_ == 0 || count(batches_) <= n_ / b_) return "";
+    if (n_ % b_ == 0 || count(batches_) <= n_ / b_ || is_cut_to_ranks() ||
+        (last_ == 0) == may_drop_)
+      return "";
+    // With ranks, drop_last may be the sampler's, which has nothing to drop here.
+    if (may_drop_ && ranks_ > 1 && n_ % ranks_ == 0) return "";
     if (may_drop_)
       return "the last short batch of each epoch is kept, though drop_last was asked for";
     std::vector<bool> is_met(n_);
@@ -242,10 +331,10 @@ class EpochTests {
   const IndexBatches& batches_;
   int n_;
   int b_;
+  int ranks_;
   bool may_drop_;
   Order order_;
-  /// The stream has no short batch where an epoch should end with one.
-  bool drops_;
+  int last_;
   /// In batches.
   int length_;
   std::vector<Epoch> epochs_;
@@ -255,7 +344,19 @@ class EpochTests {
 
 void test_epochs(const IndexBatches& batches, const SamplerOptions& options,
                  SamplerReport& report) {
+  SamplerReport padded = report;
   EpochTests(batches, options).run(report);
+  const auto own = report.findings.empty() ? std::nullopt : without_padding(batches, options);
+  if (!own) return;
+  // A loader that drops short batches has none to drop once they are filled.
+  SamplerOptions whole = options;
+  whole.drop_last = options.drop_last &&
+                    count(batches[options.size / options.sampling.batch]) < options.sampling.batch;
+  EpochTests(own->batches, whole).run(padded);
+  if (own->repeats >= options.ranks)
+    padded.notes.push_back(fmt::format(
+        "each epoch's last batch is filled up with {} indices of its first", own->repeats));
+  report = std::move(padded);
 }
 
 }  // namespace segcheck

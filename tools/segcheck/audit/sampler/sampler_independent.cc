@@ -73,7 +73,7 @@ class IndependentTests {
   }
 
   /// The first batch at which a stretch begins that is too long to recur by chance, and its lag.
-  std::optional<std::pair<int, int>> first_recurrence() const {
+  std::optional<std::pair<int, int>> first_recurrence(int from = 0) const {
     const double log_chance = log_chance_of_a_batch();
     const double needed =
         std::ceil(std::log(sampler_level / 2 / std::pow(count(batches_), 2)) / log_chance);
@@ -83,7 +83,7 @@ class IndependentTests {
     for (int t = 0; t + length <= count(batches_); ++t) {
       const auto [earlier, is_new] =
           seen.try_emplace(boost::hash_range(hashes_.begin() + t, hashes_.begin() + t + length), t);
-      if (!is_new && run_of_repeats(t, t - earlier->second) >= length)
+      if (!is_new && t >= from && run_of_repeats(t, t - earlier->second) >= length)
         return std::pair(t, t - earlier->second);
     }
     return std::nullopt;
@@ -112,6 +112,14 @@ class IndependentTests {
     if (recurrence && recurrence->first + run_of_repeats(recurrence->first, recurrence->second) ==
                           count(batches_)) {
       const int period = recurrence->second;
+      if (period == 1)
+        return fmt::format(
+            "every batch from number {} on is the same: the cursor never moves, or a seed is reset "
+            "at each step",
+            recurrence->first - 1);
+      if (recurrence->first > period)
+        return fmt::format("from batch {} on the stream replays itself, {} batches back",
+                           recurrence->first, period);
       const bool is_permutation =
           distinct_in(0, period) == static_cast<std::int64_t>(period) * b_ &&
           (period + 1) * std::int64_t{b_} > n_;
@@ -121,6 +129,12 @@ class IndependentTests {
     }
     const std::optional<int> echoed = echo();
     if (!echoed && !recurrence) return "";
+    if (const int length = recurrence ? run_of_repeats(recurrence->first, recurrence->second) : 0;
+        length > 1 && !first_recurrence(recurrence->first + length))
+      return fmt::format(
+          "batches {} to {} replay those {} before them, as after a resume that does not restore "
+          "the generator",
+          recurrence->first, recurrence->first + length - 1, recurrence->second);
     // Two workers with one seed make half the batches copies, at one distance.
     for (int lag = 1; lag <= most_workers + 1; ++lag) {
       const int distance = lag <= most_workers || !recurrence ? lag : recurrence->second;

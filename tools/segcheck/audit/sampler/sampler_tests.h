@@ -6,8 +6,8 @@
 
 namespace segcheck {
 
-/// Each check has this chance of a false alarm. There are under ten.
-inline constexpr double sampler_level = false_alarm_probability / 10;
+/// Each check has this chance of a false alarm. There are under twelve.
+inline constexpr double sampler_level = false_alarm_probability / 12;
 
 /// Workers and ranks that share a seed repeat each other within so many batches.
 inline constexpr int most_workers = 64;

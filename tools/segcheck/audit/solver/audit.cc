@@ -133,7 +133,6 @@ const std::vector<std::string>& audit_checks() {
 }
 
 AuditReport audit(const SolverUnderTest& solver, const AuditOptions& options) {
-  require_linear(options.method, "audit");
   const std::vector<AuditRequest> requests = plan_requests(options);
   Auditor auditor(solver, count(requests));
   std::vector<Exchange> exchanges;

@@ -69,17 +69,7 @@ class WalkRounding {
   double size_;
 };
 
-}  // namespace
-
-double distance_to(const Path& path, const Vector& error) {
-  double sum = 0;
-  for (int i = 0; i + 1 < count(path.end); ++i) sum += std::pow(error[i] - path.end[i], 2);
-  return std::sqrt(sum);
-}
-
-Cells::Cells(const Setup& setup, const SolverModel& model) {
-  const int d = setup.game().dimension();
-  ModelSteps steps(model, setup.game());
+std::vector<Path> linear_paths(const Setup& setup, const SolverModel& model, ModelSteps& steps) {
   const WalkRounding rounding(setup, model, steps.slots());
   std::vector<Walk> walks{{{steps.state_at(setup.experiment().start)}}};
   for (Steps k = -1; k < model.steps; ++k) {
@@ -99,9 +89,26 @@ Cells::Cells(const Setup& setup, const SolverModel& model) {
     }
     walks = std::move(next);
   }
+  std::vector<Path> paths(walks.size());
+  std::ranges::transform(walks, paths.begin(), &Walk::path);
+  return paths;
+}
+
+}  // namespace
+
+double distance_to(const Path& path, const Vector& error) {
+  double sum = 0;
+  for (int i = 0; i + 1 < count(path.end); ++i) sum += std::pow(error[i] - path.end[i], 2);
+  return std::sqrt(sum);
+}
+
+Cells::Cells(const Setup& setup, const SolverModel& model) {
+  const int d = setup.game().dimension();
+  ModelSteps steps(model, setup.game());
+  paths_ = steps.is_linear() ? linear_paths(setup, model, steps)
+                             : steps.plain_paths(setup.experiment().start);
   samples_ = steps.samples();
-  for (Walk& walk : walks) {
-    Path& path = paths_.emplace_back(std::move(walk.path));
+  for (Path& path : paths_) {
     path.end.resize(d);
     path.end.push_back(1);
     path.tolerance += model.printing_error;

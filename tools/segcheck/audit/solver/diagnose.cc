@@ -73,8 +73,14 @@ Vector fit(const std::vector<Exchange>& exchanges, const MistakeFamily& family) 
 }  // namespace
 
 std::optional<std::string> diagnose(const std::vector<Exchange>& exchanges) {
-  for (const Mistake& mistake : known_mistakes(exchanges[0].request)) {
-    if (fits(exchanges, mistake)) return mistake.description;
+  const std::vector<Mistake> known = known_mistakes(exchanges[0].request);
+  for (const Mistake& mistake : known) {
+    if (!fits(exchanges, mistake)) continue;
+    const auto is_rival = [&](const Mistake& other) {
+      return mistake.order != Mistake::Order::right && other.order != Mistake::Order::right &&
+             other.order != mistake.order && fits(exchanges, other);
+    };
+    return std::ranges::any_of(known, is_rival) ? std::nullopt : std::optional(mistake.description);
   }
   // A fitted number can only be blamed if the answers that it is fitted to are wrong without it.
   const auto is_wrong_fixed_run = [](const Exchange& exchange) {

@@ -1,18 +1,20 @@
 #include <segcheck/audit/solver/mistakes.h>
 
+#include <segcheck/audit/slips.h>
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/support/error.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace segcheck {
 namespace {
 
-using StepChange = std::function<StepSizes(const Setup&, Steps k, StepSizes right)>;
+using WrongSteps = std::function<StepSizes(const Setup&, Steps k, StepSizes right)>;
 
-Mistake step_mistake(std::string description, StepChange change) {
+Mistake step_mistake(std::string description, WrongSteps change) {
   return {std::move(description),
           [change = std::move(change)](const Setup& setup, SolverModel& model) {
             model.step_sizes = [&setup, change, right = model.step_sizes](Steps k) {
@@ -44,12 +46,73 @@ Mistake sample_mistake(std::string description,
 
 /// A batch of distinct members takes all of a game that is too small for it.
 Mistake other_sampling(std::string description, const SamplingSpec& spec) {
-  return {std::move(description), [spec](const Setup& setup, SolverModel& model) {
+  return {std::move(description),
+          [spec](const Setup& setup, SolverModel& model) {
             SamplingSpec own = spec;
             if (sampling_kind(spec.kind).batch == SamplingKind::Batch::distinct)
               own.batch = std::min(spec.batch, setup.game().size());
             model.use_sampling(make_sampling(own, setup.constants().L_i));
-          }};
+          },
+          Mistake::Order::other_sampling};
+}
+
+/// It shuffles after every `length` batches, and until then goes round and round one order.
+class OtherEpochs final : public Sampling {
+ public:
+  OtherEpochs(const Epochs& right, int length) : right_(right), length_(std::max(1, length)) {}
+
+  void draw_next(Random& random, DrawHistory& history, Sample& sample) const override {
+    std::vector<int>& order = history.order;
+    const int taken = history.position++ % length_;
+    if (taken == 0) {
+      order.resize(right_.size);
+      std::iota(order.begin(), order.end(), 0);
+      for (int at = 0; at < right_.size; ++at)
+        std::swap(order[at], order[at + random.below(right_.size - at)]);
+    }
+    const int first = taken % ((right_.size + right_.batch - 1) / right_.batch) * right_.batch;
+    const int end = std::min(first + right_.batch, right_.size);
+    sample = {};
+    for (int at = first; at < end; ++at) sample.terms.push_back({order[at], 1.0 / (end - first)});
+  }
+  void draw(Random& random, Sample& sample) const override {
+    DrawHistory history;
+    draw_next(random, history, sample);
+  }
+  double support_size() const override { return INFINITY; }
+  std::vector<Outcome> support() const override { return {}; }
+  double mean_batch() const override { return right_.batch; }
+
+ private:
+  Epochs right_;
+  int length_;
+};
+
+void add_epoch_mistakes(const AuditRequest& request, std::vector<Mistake>& list) {
+  const auto add = [&](const std::string& description, int (*length)(int batches, int n)) {
+    const auto apply = [length](const Setup& setup, SolverModel& model) {
+      const Epochs right = model.sampling->epochs().value();
+      const int batches = (right.size + right.batch - 1) / right.batch;
+      model.use_sampling(
+          std::make_shared<OtherEpochs>(right, length(batches, setup.game().size())));
+    };
+    list.push_back({"an epoch has the wrong length: it shuffles " + description, apply,
+                    Mistake::Order::other_epochs});
+  };
+  if (request.sampling.kind != "reshuffle") return;
+  add("one batch early", [](int batches, int /*n*/) { return batches - 1; });
+  add("one batch late", [](int batches, int /*n*/) { return batches + 1; });
+  add("after every second pass", [](int batches, int /*n*/) { return 2 * batches; });
+  if (request.sampling.batch > 1) add("after n batches", [](int /*batches*/, int n) { return n; });
+}
+
+void add_slips(const AuditRequest& request, std::vector<Mistake>& list) {
+  for (const Slip& slip : slips_of(Setup(case_of(request)).experiment())) {
+    list.push_back(model_mistake(slip.description, [slip](SolverModel& model) {
+      model.method = slip.method;
+      for (const auto& [name, value] : slip.parameters) model.constants[name] = value;
+    }));
+  }
 }
 
 /// `reached` gives how many of n components are ever drawn.
@@ -73,7 +136,7 @@ StepSizes both_steps_alpha_gamma(const Setup&, Steps, StepSizes right) {
 }
 
 /// Without a `change`, it takes the right steps.
-Mistake other_method(std::string description, const Algorithm& method, StepChange change = {}) {
+Mistake other_method(std::string description, const Algorithm& method, WrongSteps change = {}) {
   return {std::move(description),
           [method, change = std::move(change)](const Setup& setup, SolverModel& model) {
             model.method = method;
@@ -303,9 +366,11 @@ std::vector<Mistake> known_mistakes(const AuditRequest& request) {
   std::vector<Mistake> list;
   if (is_paper_method(request.method)) add_extragradient_mistakes(request, list);
   add_oracle_mistakes(list);
+  add_slips(request, list);
   add_schedule_mistakes(request, list);
   add_weight_mistakes(request, list);
   add_sampling_mistakes(request, list);
+  add_epoch_mistakes(request, list);
   add_other_methods(request, list);
   return list;
 }

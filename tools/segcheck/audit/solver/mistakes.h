@@ -9,6 +9,8 @@ struct Mistake {
   std::string description;
   /// Turns the correct model into the mistaken one.
   std::function<void(const Setup&, SolverModel&)> apply;
+  /// Last iterates may not tell another sampling from epochs of another length.
+  enum class Order { right, other_sampling, other_epochs } order = Order::right;
 };
 
 /// Those that a solver asked for this method, sampling and schedule could make.

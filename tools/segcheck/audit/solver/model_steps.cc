@@ -14,10 +14,11 @@ using Clearing = SolverModel::Clearing;
 BoundMethod bound_for(const SolverModel& model, const Game& game) {
   // It reads the game's sizes alone, so it may borrow the game.
   const std::shared_ptr<const Game> borrowed(std::shared_ptr<const Game>(), &game);
+  const auto at_step = [sizes = model.step_sizes](Steps k) { return sizes(k).parameters(); };
   return BoundMethod({borrowed,
                       model.method,
                       model.sampling ? model.sampling : make_sampling({}, Vector(game.size(), 1)),
-                      {},
+                      model.step_sizes ? Schedule::of_k(at_step) : Schedule(),
                       {},
                       model.steps,
                       model.constants});
@@ -70,8 +71,11 @@ ModelSteps::ModelSteps(SolverModel model, const Game& game)
     samples_.push_back(sample);
     operators_.push_back(operator_of(sample, true));
   }
-  merge_equal_samples();
-  is_fixed_ = paths(-1, model_.steps) == 1 || (probabilities_.size() == 1 && ends_surely());
+  if (beyond_linear(method_.method)) prepare_plain_steps();
+  // The rows of a table tell equal components apart.
+  if (method_.method.program().tables == 0) merge_equal_samples();
+  is_fixed_ =
+      paths(-1, model_.steps) == 1 || (is_linear() && probabilities_.size() == 1 && ends_surely());
   kept_for_.reset();
 }
 
@@ -254,6 +258,7 @@ const Moves& ModelSteps::moves(Steps k, const EpochPlace& place) {
 }
 
 Vector ModelSteps::simulate(const Vector& error, Random& random) {
+  if (!is_linear()) return simulate_plainly(error, random);
   const Vector start = state_at(error);
   Matrix state(count(start), 1);
   std::ranges::copy(start, state.column(0));

@@ -1,11 +1,13 @@
 // A model's steps on one game. They act on v = (x - x*, the memory, 1), as matrices for each way
-// that the draws and the coins can fall, or on one random run.
+// that the draws and the coins can fall, or on one random run. A step that is not linear has no
+// matrices, and is run on x itself: see plain_steps.cc.
 #pragma once
 
-#include <segcheck/audit/solver/model.h>
+#include <segcheck/audit/solver/cells.h>
 #include <segcheck/method/bound_method.h>
-
+#include <segcheck/method/plain_block.h>
 #include <segcheck/samplings/outcomes.h>
+
 #include <map>
 
 namespace segcheck {
@@ -28,10 +30,11 @@ class ModelSteps {
 
   /// The vectors in v, x included.
   int slots() const { return slots_; }
+  bool is_linear() const { return plain_.empty(); }
   /// Whether every run ends on one iterate.
   bool is_fixed() const { return is_fixed_; }
   /// Whether a step depends on nothing but x and fresh draws.
-  bool is_markov_in_x() const { return slots_ == 1 && !epochs_ && start_is_empty(); }
+  bool is_markov_in_x() const { return is_linear() && slots_ == 1 && !epochs_ && start_is_empty(); }
   /// At most so many paths from step `first` to before `last`; infinite if they cannot be listed.
   double paths(Steps first, Steps last) const;
 
@@ -43,8 +46,24 @@ class ModelSteps {
 
   /// The last x - x* of one run.
   Vector simulate(const Vector& error, Random& random);
+  /// For a step that is not linear: every run from this x - x*.
+  std::vector<Path> plain_paths(const Vector& error);
 
  private:
+  struct PlainState {
+    std::vector<Matrix> slots;
+    Tables tables;
+  };
+  struct PlainWalk;
+
+  void prepare_plain_steps();
+  PlainState plain_start(const Vector& error) const;
+  void plain_step(Steps k, const ScalarFrame& frame, std::vector<Sample> samples,
+                  PlainState& state) const;
+  void extend(const PlainWalk& walk, Steps k, const DrawnPath<double>& drawn,
+              std::vector<PlainWalk>& walks);
+  Vector simulate_plainly(const Vector& error, Random& random) const;
+
   bool start_is_empty() const { return method_.start.block().instructions.empty(); }
   const BoundBlock& block_of(Steps k) const { return k < 0 ? method_.start : method_.step; }
   int draws_in(Steps k) const;
@@ -64,6 +83,8 @@ class ModelSteps {
   SolverModel model_;
   const Game& game_;
   BoundMethod method_;
+  /// The start and the step, unless they are linear.
+  std::vector<PlainBlock> plain_;
   int slots_;
   std::optional<Epochs> epochs_;
   Matrix full_;

@@ -2,6 +2,7 @@
 // ones.
 #include <segcheck/audit/solver/model.h>
 
+#include <segcheck/audit/rounding.h>
 #include <segcheck/audit/solver/model_steps.h>
 #include <segcheck/exact/lifted.h>
 #include <segcheck/numerics/linear_algebra.h>
@@ -88,6 +89,7 @@ class MomentTests {
     size_ = norm(exchange.setup->experiment().start) + 3 * std::sqrt(error);
     slack_ = model.printing_error + model.step_error() * static_cast<double>(model.steps + 1) *
                                         (size_ + norm(solution_) + offset);
+    if (adapts_its_step(model.method)) slack_ += tolerance::adaptive_step * size_;
   }
 
   void test_moments(const IterateMoments& exact, Examination& out) const {

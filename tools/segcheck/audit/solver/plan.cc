@@ -8,6 +8,7 @@
 #include <segcheck/support/error.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace segcheck {
 namespace {
@@ -103,7 +104,9 @@ class Planner {
 
   std::array<int, 2> players_of(const Probe& probe) const {
     const int half = (probe.players[0] + probe.players[1] + 1) / 2;
-    return options_.equal_players ? std::array{half, half} : probe.players;
+    const auto [first, second] = options_.equal_players ? std::array{half, half} : probe.players;
+    const int least = options_.regulariser == "simplex" ? 2 : 1;
+    return {std::max(first, least), std::max(second, least)};
   }
 
   /// [[A, B], [-B', C]] with A and C within `variety` of I, and B near `coupling`.
@@ -147,6 +150,7 @@ class Planner {
     const bool equal = likeness != Likeness::unequal;
     const bool centred = likeness == Likeness::equal_and_centred;
     probe.players = players_of(probe);
+    if (options_.regulariser == "simplex") probe.length = 1;
     const int d = probe.players[0] + probe.players[1];
     const bool by_components = oracle_model_of(options_.method) == OracleModel::components;
     const double variety = equal ? 0.1 : by_components ? 0.4 : 0.2;
@@ -186,6 +190,36 @@ class Planner {
     return input;
   }
 
+  /// One player's block. It binds at once, and moves `x0` into its domain if it must.
+  RegulariserBlock block_at(std::span<double> x0, const Probe& probe, double gamma) {
+    RegulariserBlock block{options_.regulariser, static_cast<int>(x0.size())};
+    if (block.kind == "l1") block.weight = 0.3 * probe.scale * probe.length;
+    if (block.kind == "l2") block.weight = 0.5 * probe.scale;
+    if (block.kind == "ball") block.radius = 1.01 * norm(Vector(x0.begin(), x0.end()));
+    if (block.kind == "simplex") {
+      for (double& entry : x0) entry = random_.uniform(0.1, 1);
+      const double sum = std::accumulate(x0.begin(), x0.end(), 0.0);
+      for (double& entry : x0) entry /= sum;
+    }
+    for (int i = 0; block.kind == "box" && i < block.size; ++i) {
+      // A coordinate that is left room still shows the draws.
+      const double room =
+          (boxed_++ % 2 == 0 ? gamma * probe.scale * random_.uniform(0.05, 0.5) : 100) *
+          probe.length;
+      block.lower.push_back(x0[i] - room);
+      block.upper.push_back(x0[i] + room);
+    }
+    return block;
+  }
+
+  void add_regulariser(GameCase& input, const Probe& probe) {
+    GameData data = input.game->data();
+    const auto first = static_cast<std::size_t>(data.players.value()[0]);
+    data.regulariser = {block_at(std::span(input.x0).first(first), probe, *input.gamma),
+                        block_at(std::span(input.x0).subspan(first), probe, *input.gamma)};
+    input.game = game_with_one_solution(std::move(data));
+  }
+
   /// The user's own method, or the user's own alpha, may be unstable at these steps.
   bool diverges(const GameCase& input) const {
     if (options_.method.is_built_in() && !options_.alpha) return false;
@@ -204,6 +238,7 @@ class Planner {
 
   void add(GameCase input, const Probe& probe, Amount amount) {
     input.steps = amount.steps;
+    if (options_.regulariser != "free") add_regulariser(input, probe);
     while (input.steps > 1 && diverges(input)) input.steps /= 2;
     requests_.push_back(request_for(input, players_of(probe),
                                     static_cast<int>(std::clamp<Steps>(amount.runs, 1, 1'000'000)),
@@ -299,7 +334,8 @@ class Planner {
     }
     const Probe probe{.size = n, .players = {2, 2}};
     GameCase input = case_on(std::move(data), probe, /*equal=*/false);
-    input.x0 = input.game->solution();
+    // A method that divides by F would magnify its rounding at x*.
+    if (!options_.method.program().first_map()) input.x0 = input.game->solution();
     // A fixed order shows all in one run, if that run passes through the whole epoch.
     const Steps steps = paths(n, 1) == 1 ? n / options_.batch + 2 : wanted.steps;
     const Steps least_runs = options_.batch > largest_batch_at_full_budget ? 300 : 1;
@@ -333,6 +369,7 @@ class Planner {
   const AuditOptions& options_;
   const SamplingKind& kind_;
   Random random_;
+  int boxed_ = 0;
   Steps remaining_ = options_.budget;
   std::vector<AuditRequest> requests_;
 };
@@ -350,6 +387,8 @@ std::vector<AuditRequest> plan_requests(const AuditOptions& options) {
   if (sets_own_steps(options.schedule)) {
     throw InputError("schedule", "the audit takes constant or decreasing");
   }
+  if (std::ranges::count(regulariser_kinds(), options.regulariser) == 0)
+    throw InputError("regulariser", "must be box, ball, simplex, l1, l2 or free");
   return Planner(options).plan();
 }
 

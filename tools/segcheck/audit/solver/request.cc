@@ -15,8 +15,8 @@ namespace segcheck {
 
 GameCase case_of(const AuditRequest& request) {
   require_audited(request.sampling);
-  require_linear(request.method, "audit");
-  GameData data{request.matrices, request.offsets};
+  GameData data{
+      .matrices = request.matrices, .offsets = request.offsets, .regulariser = request.regulariser};
   if (request.players[0] + request.players[1] == count(request.x0)) data.players = request.players;
   GameCase input{game_with_one_solution(std::move(data)),
                  request.x0,
@@ -37,10 +37,8 @@ GameCase case_of(const AuditRequest& request) {
 AuditRequest request_for(const GameCase& input, std::array<int, 2> players, int runs, Seed seed) {
   const Setup setup(input);
   require_audited(setup.input().sampling);
-  require_linear(input.method, "audit");
-  if (!input.game->is_plain())
-    throw InputError("game",
-                     "audit does not yet take a regulariser, or a game with many solutions");
+  if (input.game->solutions().set || input.game->data().matrices.empty())
+    throw InputError("game", "a solver's request has matrices, and one solution");
   if (setup.has_step_formula_in_k() || !input.game->is_affine() || input.game->data().noise)
     throw InputError("",
                      "it cannot be audited: that needs an affine game with no oracle noise, and "
@@ -66,13 +64,15 @@ AuditRequest request_for(const GameCase& input, std::array<int, 2> players, int 
           c.L,
           c.mu,
           setup.rho_tilde(),
-          parameters};
+          parameters,
+          input.game->data().regulariser};
 }
 
 GameCase with_size(GameCase input, int size) {
   const GameData& from = input.game->data();
   const Vector odds = std::exchange(input.sampling.probabilities, {});
-  GameData data{.matrices = {}, .offsets = {}, .players = from.players};
+  GameData data{
+      .matrices = {}, .offsets = {}, .players = from.players, .regulariser = from.regulariser};
   for (int i = 0; i < size; ++i) {
     data.matrices.push_back(from.matrices[i % 2]);
     data.offsets.push_back(from.offsets[i % 2]);
@@ -87,7 +87,7 @@ GameCase judged_case(const AuditRequest& request) {
   const int n = count(request.matrices);
   const Vector& odds = request.sampling.probabilities;
   bool tiled =
-      n > 2 && n % 2 == 0 && request.steps == 1 &&
+      n > 2 && n % 2 == 0 && request.steps == 1 && request.method.program().tables == 0 &&
       std::ranges::count(request.method.program().free_names(), "n") == 0 &&
       sampling_kind(request.sampling.kind).batch == SamplingKind::Batch::with_replacement &&
       (odds.empty() || count(odds) == n);

@@ -1,90 +1,45 @@
+// Which runs an audit of an update rule makes, and its verdict.
 #include <segcheck/audit/update/update.h>
 
-#include <segcheck/assessment.h>
-#include <segcheck/audit/update/update_replay.h>
+#include <segcheck/audit/switches.h>
+#include <segcheck/audit/update/update_causes.h>
 #include <segcheck/numerics/linear_algebra.h>
-#include <segcheck/numerics/statistics.h>
-#include <segcheck/numerics/tolerance.h>
 #include <segcheck/steps.h>
 #include <segcheck/support/error.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 namespace segcheck {
 namespace {
 
-/// Short binary fractions, so that code in float32 has them exactly.
-constexpr double first_gamma = 0.375;
-constexpr double second_gamma = 0.0859375;
 constexpr double other_alpha_share = 0.625;
-constexpr int longest_run = 8;
-/// Clipping, or an epsilon in a denominator, shows at one of these.
-constexpr std::array other_scales{0x1p30, 0x1p-30};
-/// For a method with coins: so many runs of so many steps.
-constexpr int coin_runs = 600;
-constexpr int coin_steps = 3;
-
-std::string sample_text(std::optional<int> sample) {
-  return !sample                                    ? "the full operator"
-         : *sample == FirstDifference::fresh_sample ? "a fresh sample"
-                                                    : fmt::format("sample {}", *sample);
-}
-
-/// Of the code's queries that the method did not make, the one most like the method's own. It is
-/// their number if there is none.
-int counterpart_of(const FirstDifference& difference, const ProbingOracle& oracle) {
-  int best = count(oracle.queries());
-  int most_likeness = -1;
-  for (int i = 0; i < count(oracle.queries()); ++i) {
-    const ProbingOracle::Query& query = oracle.queries()[i];
-    const int likeness = !difference.wanted                                                  ? 0
-                         : oracle.is_same_point(query.point, difference.wanted->point)       ? 2
-                         : query.sample.has_value() == difference.wanted->sample.has_value() ? 1
-                                                                                             : 0;
-    if (difference.used.contains(i) || likeness <= most_likeness) continue;
-    best = i;
-    most_likeness = likeness;
-  }
-  return best;
-}
-
-/// The first point that differs, beside the expected one. Empty if the code's is no formula.
-std::optional<std::string> difference_text(const UpdateTrace& trace,
-                                           const FirstDifference& difference) {
-  const ProbingOracle& oracle = *trace.oracle;
-  const int other = counterpart_of(difference, oracle);
-  const bool is_at_query = difference.wanted && other < count(oracle.queries());
-  // More digits where five would not tell the two apart.
-  const auto brief = [&](const Vector& point) { return oracle.formula_of(point, trace.gamma, 5); };
-  const bool look_alike =
-      is_at_query ? brief(oracle.queries()[other].point) == brief(difference.wanted->point)
-                  : brief(trace.result) == brief(difference.result);
-  const auto formula = [&](const Vector& point) {
-    return oracle.formula_of(point, trace.gamma, look_alike ? 7 : 5);
-  };
-  const auto own = formula(trace.result);
-  if (!own || (other < count(oracle.queries()) && !formula(oracle.queries()[other].point)))
-    return std::nullopt;
-  if (!difference.wanted)
-    return fmt::format("x{} = {}, expected {}", trace.steps, *own,
-                       formula(difference.result).value_or("another"));
-  const std::string expected = formula(difference.wanted->point).value_or("another point");
-  if (other == count(oracle.queries()))
-    return fmt::format("x{} = {}, but {} is never asked for at {}", trace.steps, *own,
-                       sample_text(difference.wanted->sample), expected);
-  const ProbingOracle::Query& query = oracle.queries()[other];
-  if (oracle.is_same_point(query.point, difference.wanted->point))
-    return fmt::format("g{} is taken with {}, expected {}", other, sample_text(query.sample),
-                       sample_text(difference.wanted->sample));
-  return fmt::format("g{} is taken at {}, expected {}", other, *formula(query.point), expected);
-}
+constexpr int short_run = 3;
+constexpr int brief_run = 12;
+/// A scheduler that was left on has shown itself by then.
+constexpr int usual_run = 300;
+/// With under 24 bits, a longer run's rounding would hide a whole step.
+constexpr int usual_run_in_few_bits = 24;
+/// The scales that are tried are the powers of 4 up to this one, and down to its inverse.
+constexpr int furthest_power = 18;
+/// Its range is too short for any other scale.
+constexpr int float16_bits = 11;
+/// About a third of the coordinates of x0 lie outside this box.
+constexpr double box_size = 0.125;
 
 /// The oracle has a size, a dimension and a batch, but stands for no one game.
-void require_no_game_constant(const UpdateOptions& options) {
-  const std::set<std::string> counts{"K", "n", "d", "b"};
+void require_valid(const UpdateOptions& options) {
   const NamedFormulas& own = options.method.text().parameters;
+  std::vector<std::string> used =
+      names_in_formulas({.game = {}, .x0 = {}, .method = options.method});
+  for (const auto& each : own) used.push_back(each.first);
+  for (const auto& each : options.parameters) {
+    if (std::ranges::count(used, each.first) == 0)
+      throw InputError("parameters", "the method does not use " + each.first);
+  }
+  const std::set<std::string> counts{"K", "n", "d", "b"};
   for (const std::string& name : options.method.program().free_names()) {
     if (std::ranges::count(constant_names(), name) > 0 && !counts.contains(name) &&
         !options.parameters.contains(name) &&
@@ -94,135 +49,225 @@ void require_no_game_constant(const UpdateOptions& options) {
                                                  name));
     }
   }
+  if (options.steps && (*options.steps < 1 || *options.steps > most_audited_steps))
+    throw InputError("steps", fmt::format("must be from 1 to {}", most_audited_steps));
+  if (options.batch < 1) throw InputError("batch", "must be at least 1");
+  if (options.asks_for_regulariser || !options.regulariser.empty())
+    static_cast<void>(options.method.under_regulariser());
+}
+
+double alpha_of(const UpdateOptions& options) {
+  const auto& own = options.method.text().alpha;
+  Constants known = options.parameters;
+  known["gamma"] = UpdateRuns::first_gamma;
+  const double alpha = options.alpha ? *options.alpha : own ? evaluate_formula(*own, known) : 1;
+  if (!(alpha > 0 && std::isfinite(alpha))) throw InputError("alpha", "must be positive");
+  return alpha;
+}
+
+UpdateReplay expected_of(const UpdateOptions& options) {
+  UpdateReplay replay{.method = options.method,
+                      .parameters = options.parameters,
+                      .change = options.change,
+                      .bits = options.bits};
+  replay.parameters.emplace("b", options.batch);
+  return replay;
 }
 
 class UpdateAuditor {
  public:
   UpdateAuditor(const UpdateUnderTest& code, const UpdateOptions& options)
-      : code_(code), options_(options) {
-    std::vector<std::string> used =
-        names_in_formulas({.game = {}, .x0 = {}, .method = options.method});
-    for (const auto& each : options.method.text().parameters) used.push_back(each.first);
-    for (const auto& each : options.parameters) {
-      if (std::ranges::count(used, each.first) == 0)
-        throw InputError("parameters", "the method does not use " + each.first);
-    }
-    require_no_game_constant(options);
-    const auto& own = options.method.text().alpha;
-    Constants known = options.parameters;
-    known["gamma"] = first_gamma;
-    alpha_ = options.alpha ? *options.alpha : own ? evaluate_formula(*own, known) : 1;
-    if (!(alpha_ > 0 && std::isfinite(alpha_))) throw InputError("alpha", "must be positive");
-    for (const int steps : {1, 2, 3, longest_run})
-      traces_.push_back(trace(1, first_gamma, alpha_, steps));
-    for (const int steps : {1, 3})
-      traces_.push_back(
-          trace(1, second_gamma, options.alpha ? alpha_ : other_alpha_share * alpha_, steps));
-    for (const double scale : other_scales) traces_.push_back(trace(scale, first_gamma, alpha_, 2));
-  }
+      : options_(options),
+        runs_(code,
+              {.game = stand_in_game(options.regulariser),
+               .draws_components = options.method.program().tables > 0},
+              alpha_of(options)),
+        expected_(expected_of(options)) {}
 
-  UpdateReport judge() {
-    UpdateReport report;
-    const UpdateReplay expected(options_.method, options_.parameters);
-    const UpdateTrace* failing = first_failing(expected);
-    report.cause = failing != nullptr ? explain(*failing, *expected.difference(*failing), report)
-                                      : coin_flaw(expected);
-    report.passed = report.cause.empty();
-    if (report.passed && options_.method.is_built_in()) report.identified = options_.method.name();
-    if (report.is_linear && !report.identified) identify(report);
-    report.runs = runs_;
-    return report;
+  UpdateReport judge() && {
+    report_.steps = longest_run();
+    options_.is_brief ? add_brief_run() : add_runs();
+    read_samples();
+    if (!options_.is_brief && runs_.first_failing(expected_) == nullptr) {
+      report_.cause = runs_.coin_flaw(expected_);
+      if (report_.cause.empty()) try_far_scales();
+    }
+    const bool fails_a_run = runs_.first_failing(expected_) != nullptr;
+    report_.passed = !fails_a_run && report_.cause.empty();
+    report_.is_linear = report_.passed || options_.is_brief ? !options_.method.program().first_map()
+                                                            : is_linear_code(runs_);
+    if (fails_a_run) explain_failure(runs_, expected_, report_);
+    if (report_.passed && options_.method.is_built_in())
+      report_.identified = options_.method.name();
+    if (!report_.identified && !options_.is_brief) identify();
+    report_.runs = runs_.count_made();
+    return std::move(report_);
   }
 
  private:
-  UpdateTrace trace(double scale, double gamma, double alpha, int steps) {
-    UpdateTrace own{std::make_shared<ProbingOracle>(scale, runs_++), gamma, alpha, steps};
-    own.result = code_(own.oracle, own.oracle->start(), gamma, alpha, steps);
-    if (count(own.result) != ProbingOracle::dimension)
-      throw InputError("the last iterate",
-                       fmt::format("has {} entries, but x0 has {}", own.result.size(),
-                                   ProbingOracle::dimension));
-    return own;
+  int longest_run() {
+    const int usual = options_.is_brief    ? brief_run
+                      : options_.bits < 24 ? usual_run_in_few_bits
+                                           : usual_run;
+    const Switches switches =
+        switches_of(expected_.experiment_for(runs_.planned(options_.steps.value_or(usual))));
+    const auto needed = static_cast<int>(switches.horizon);
+    if (options_.steps && *options_.steps < needed)
+      report_.notes.push_back(
+          fmt::format("it takes {} steps to pass each of the method's switches twice", needed));
+    if (switches.has_later && !options_.steps)
+      report_.notes.push_back(fmt::format(
+          "a condition on k does not change in {} steps; give steps to go past it", latest_switch));
+    const int own = std::max(usual, needed);
+    return options_.is_brief ? std::min(own, options_.steps.value_or(own))
+                             : options_.steps.value_or(own);
   }
 
-  const UpdateTrace* first_failing(const UpdateReplay& replay) const {
-    const auto found = std::ranges::find_if(
-        traces_, [&](const UpdateTrace& each) { return replay.difference(each).has_value(); });
-    return found == traces_.end() ? nullptr : &*found;
+  UpdateTrace planned(int steps, double scale = 1, std::shared_ptr<const Game> game = {}) const {
+    return runs_.planned(std::min(steps, report_.steps), scale, std::move(game));
   }
 
-  /// Whether a run that repeats at one scale is another run at another.
-  bool changes_with_scale() {
-    const UpdateTrace& usual = traces_[1];
-    const auto is_like_usual = [&](const UpdateTrace& other) {
-      return usual.oracle->is_same_point(scaled(1 / other.oracle->scale(), other.result),
-                                         usual.result);
-    };
-    constexpr int repeats = 60;  // so that a coin of its own would show
-    if (std::all_of(traces_.end() - other_scales.size(), traces_.end(), is_like_usual))
-      return false;
-    for (int i = 0; i < repeats; ++i) {
-      if (!is_like_usual(trace(1, usual.gamma, usual.alpha, usual.steps))) return false;
+  static std::shared_ptr<const Game> box() {
+    static const auto game = stand_in_game({{"box", 0, {-box_size}, {box_size}}});
+    return game;
+  }
+
+  void add_brief_run() {
+    runs_.require(planned(report_.steps, 1, options_.asks_for_regulariser ? box() : nullptr));
+  }
+
+  void add_runs() {
+    for (const int steps : {1, 2, short_run, 8}) runs_.require(planned(steps));
+    for (const int steps : {1, short_run}) {
+      UpdateTrace other = planned(steps);
+      other.gamma = UpdateRuns::second_gamma;
+      other.alpha *= options_.alpha ? 1 : other_alpha_share;
+      runs_.require(other);
     }
-    return true;
+    if (options_.asks_for_regulariser) add_regularised_runs();
+    for (const double scale : scales_of_method()) add_run_at(scale);
+    runs_.require(planned(report_.steps));
+    if (options_.asks_for_regulariser) runs_.require(planned(report_.steps, 1, box()));
   }
 
-  std::string explain(const UpdateTrace& failing, const FirstDifference& difference,
-                      UpdateReport& report) {
-    if (!all_finite(failing.result)) return fmt::format("x{} is NaN or infinite", failing.steps);
-    const auto text = difference_text(failing, difference);
-    report.is_linear = text && failing.oracle->scale() == 1 && !changes_with_scale();
-    if (!text)
-      return fmt::format(
-          "it is not linear: by step {}, a point is no combination of x0 and the oracle's values, "
-          "as with Adam, a projection, clipping by coordinate or fewer digits than float32",
-          failing.steps);
-    if (!report.is_linear)
-      return "it is not linear: its steps change with the size of the oracle's values, as with "
-             "clipping, normalising or a stopping tolerance";
-    return *text + fmt::format(" (gamma = {}, alpha = {})", failing.gamma, failing.alpha);
+  /// Code that stops where F is small has made no wrong step.
+  void add_run_at(double scale) {
+    const UpdateTrace own = runs_.made(planned(short_run, scale));
+    if (scale > 1 || own.result != own.oracle->start()) return runs_.keep(own);
+    const std::string note = "it takes no step where F is small, so it was not audited there";
+    if (std::ranges::count(report_.notes, note) == 0) report_.notes.push_back(note);
   }
 
-  /// Empty if there are no coins, or they fall as often as they should.
-  std::string coin_flaw(const UpdateReplay& replay) {
-    if (!replay.has_coins()) return "";
-    const Vector odds = replay.odds_of_coins(traces_[2]);
-    for (const double asked : traces_[2].oracle->coins()) {
-      const auto is_it = [&](double own) {
-        return std::min(std::abs(asked - own), std::abs(1 - asked - own)) <= tolerance::same_point;
+  bool takes_mirror_steps() const {
+    if (!options_.asks_for_regulariser && options_.regulariser.empty()) return false;
+    const Algorithm method = options_.method.under_regulariser();
+    return std::ranges::any_of(method.program().step.maps(),
+                               [](const Map* map) { return map->name == "mirror"; });
+  }
+
+  /// On a set a prox is a projection whatever its step, so a penalty must show the step.
+  void add_regularised_runs() {
+    runs_.require(planned(1, 1, box()));
+    const ProbingOracle& oracle = *runs_.require(planned(brief_run, 1, box())).oracle;
+    if (oracle.has_given_prox())
+      runs_.require(planned(brief_run, 1, stand_in_game({{.kind = "l1", .weight = box_size}})));
+    if (takes_mirror_steps()) {
+      const RegulariserBlock simplex{"simplex", ProbingOracle::player_size};
+      runs_.require(planned(brief_run, 1, stand_in_game({simplex, simplex})));
+    }
+  }
+
+  /// Those near which the method's own step stops being in proportion to F, or independent of its
+  /// size, as at a clip's level or at an epsilon. Single coordinates get there 16 times later.
+  std::set<double> scales_of_method() const {
+    std::set<double> scales;
+    if (!options_.method.program().first_map() || options_.bits == float16_bits) return scales;
+    Vector last_move;
+    for (int power = -furthest_power; power <= furthest_power; ++power) {
+      const UpdateTrace own = planned(short_run, std::pow(4, power));
+      const Vector move = plus_scaled(expected_.run_on(own, [](double odds) { return odds > 0.5; }),
+                                      -1, own.oracle->start());
+      constexpr double visible_change = 0.02;
+      const auto has_grown_by = [&](double factor) {
+        return norm(plus_scaled(move, -factor, last_move)) <= visible_change * norm(move);
       };
-      if (std::ranges::none_of(odds, is_it))
-        return fmt::format(
-            "its coins have the wrong probability: it asks for {:.6g}, expected {:.6g} at n = {}",
-            asked, odds[0], ProbingOracle::components);
+      if (!last_move.empty() && !has_grown_by(1) && !has_grown_by(4) && all_finite(move))
+        scales.insert({std::pow(4, power - 1), std::pow(4, power), std::pow(4, power + 2)});
+      last_move = move;
     }
-    while (count(coin_traces_) < coin_runs)
-      coin_traces_.push_back(trace(1, first_gamma, alpha_, coin_steps));
-    double likeliest = 0;
-    for (const UpdateTrace& each : coin_traces_) {
-      if (const auto difference = replay.difference(each))
-        return difference_text(each, *difference)
-            .value_or("it is not linear after some falls of its coins");
-      likeliest += replay.difference(each, true) ? 0 : 1.0 / coin_runs;
-    }
-    const double chance = std::min(1.0, replay.chance_of_likeliest(coin_traces_[0]));
-    if (finite_mean_p_value({0, 1}, {1 - chance, chance}, coin_runs, std::min(1.0, likeliest)) >
-        false_alarm_probability)
-      return "";
-    return fmt::format(
-        "its coins have the wrong probability: in {:.3g} of the runs all fall on their likelier "
-        "side, expected {:.3g} at n = {}",
-        likeliest, chance, ProbingOracle::components);
+    scales.erase(1);
+    return scales;
   }
 
-  void identify(UpdateReport& report) {
+  /// A sample may be the full operator, or the mean of several draws.
+  void read_samples() {
+    if (runs_.first_failing(expected_) == nullptr) return;
+    const UpdateTrace& first = runs_.required()[0];
+    std::set<int> samples;
+    for (const auto& query : first.oracle->queries()) {
+      if (query.sample) samples.insert(*query.sample);
+    }
+    const MethodProgram& program = options_.method.program();
+    const int draws = program.start.draws + first.steps * program.step.draws;
+    if (draws == 0 || (program.tables > 0 && options_.batch == 1)) return;
+    UpdateReplay other = expected_;
+    other.draws_in_a_sample = samples.empty()      ? 0
+                              : options_.batch > 1 ? options_.batch
+                                                   : count(samples) / draws;
+    if (other.draws_in_a_sample == 1 || (!samples.empty() && other.draws_in_a_sample == 0) ||
+        first.oracle->queries().empty() || (!samples.empty() && other.difference(first)))
+      return;
+    expected_ = other;
+    if (samples.empty()) {
+      report_.notes.emplace_back(
+          "it takes the full operator for each sample, so its draws were not audited");
+    } else if (options_.batch == 1) {
+      report_.notes.push_back(
+          fmt::format("each sample is the mean of {} draws", other.draws_in_a_sample));
+    }
+  }
+
+  /// A guard that ordinary runs never meet is no fault, but the user should know of it.
+  void try_far_scales() {
+    if (options_.bits == float16_bits) return;
+    for (const int side : {1, -1}) {
+      const auto differs_at = [&](int power) {
+        return expected_.difference(runs_.made(planned(2, std::pow(2, side * power)))).has_value();
+      };
+      int same = 0;
+      // A mirror step's exponentials soon leave the range of a double.
+      int different = side > 0 && takes_mirror_steps() ? 8 : 30;
+      if (!differs_at(different)) continue;
+      while (different > same + 1) {
+        const int middle = (same + different) / 2;
+        (differs_at(middle) ? different : same) = middle;
+      }
+      const bool overflows =
+          !all_finite(runs_.made(planned(2, std::pow(2, side * different))).result);
+      report_.notes.push_back(
+          fmt::format("it leaves the method where |F| is {} about {:.1g}, as with {}",
+                      side > 0 ? "over" : "under", std::pow(2, side * (different - 0.5) + 0.5),
+                      overflows  ? "an overflow"
+                      : side > 0 ? "a clip"
+                                 : "a stopping tolerance or an epsilon"));
+    }
+  }
+
+  void identify() {
+    std::vector<Algorithm> methods = rival_methods();
+    for (const Algorithm& method : built_in_methods()) {
+      if (std::ranges::count(methods, method) == 0) methods.push_back(method);
+    }
     for (const std::optional<double> alpha : {std::optional<double>(), {1.0}, {0.25}}) {
-      for (const Algorithm& method : rival_methods()) {
-        const UpdateReplay replay(method, options_.parameters, alpha);
-        if (first_failing(replay) != nullptr || !coin_flaw(replay).empty()) continue;
-        report.identified = method.name();
-        if (!report.passed)
-          report.cause +=
+      for (const Algorithm& method : methods) {
+        if ((method.program().tables > 0) != (options_.method.program().tables > 0)) continue;
+        UpdateReplay replay = expected_;
+        replay.method = method;
+        replay.alpha = alpha;
+        if (!runs_.fit(replay)) continue;
+        report_.identified = method.name();
+        if (!report_.passed)
+          report_.cause +=
               "; the code is exactly " + method.name() +
               (alpha ? fmt::format(" with alpha = {}, whatever alpha it is given", *alpha) : "");
         return;
@@ -230,19 +275,16 @@ class UpdateAuditor {
     }
   }
 
-  const UpdateUnderTest& code_;
   const UpdateOptions& options_;
-  double alpha_ = 1;
-  int runs_ = 0;
-  /// The plainest first, and those at other scales last.
-  std::vector<UpdateTrace> traces_;
-  std::vector<UpdateTrace> coin_traces_;
+  UpdateRuns runs_;
+  UpdateReplay expected_;
+  UpdateReport report_;
 };
 
 }  // namespace
 
 UpdateReport audit_update(const UpdateUnderTest& code, const UpdateOptions& options) {
-  require_linear(options.method, "audit");
+  require_valid(options);
   return UpdateAuditor(code, options).judge();
 }
 

@@ -1,10 +1,7 @@
 // A method, run against the values that the code under test was given.
 #pragma once
 
-#include <segcheck/audit/update/probing_oracle.h>
-#include <segcheck/method/bound_method.h>
-
-#include <set>
+#include <segcheck/audit/update/update.h>
 
 namespace segcheck {
 
@@ -21,48 +18,35 @@ struct UpdateTrace {
 struct FirstDifference {
   static constexpr int fresh_sample = -1;
 
-  /// How many of the method's own queries came before it.
-  int matched = 0;
+  /// The k in which it shows, and the method's x before that step and before the one before.
+  int step = 0;
+  std::array<Vector, 2> before{};
   /// The one that the method makes and the code does not. Empty if only the last iterates differ.
   std::optional<ProbingOracle::Query> wanted{};
   Vector result{};
-  /// Of the trace's queries, those that the method also made.
-  std::set<int> used{};
+  /// For each of the trace's queries: whether the method made it too, before that.
+  std::vector<bool> used{};
 };
 
-class UpdateReplay {
- public:
-  /// An `alpha` replaces that of each trace.
-  UpdateReplay(Algorithm method, Constants parameters, std::optional<double> alpha = {})
-      : method_(std::move(method)), parameters_(std::move(parameters)), alpha_(alpha) {}
+/// What the code is taken to be.
+struct UpdateReplay {
+  Algorithm method;
+  Constants parameters{};
+  /// A sample is the mean of so many of the code's draws. With 0 it is the full operator.
+  int draws_in_a_sample = 1;
+  /// It replaces that of each trace.
+  std::optional<double> alpha{};
+  std::optional<StepChange> change{};
+  int bits = 24;
 
+  Experiment experiment_for(const UpdateTrace& trace) const;
   /// Empty if some fall of the coins gives the trace, or else where the best of them parts from it.
   /// With `only_likeliest`, each coin falls on its likelier side.
   std::optional<FirstDifference> difference(const UpdateTrace& trace,
                                             bool only_likeliest = false) const;
-  /// The chance that a run of the method itself, with these steps, looks as if each coin did so.
-  double chance_of_likeliest(const UpdateTrace& like) const;
-  bool has_coins() const;
-  /// The probabilities that the method's coins can have in a run like this.
-  Vector odds_of_coins(const UpdateTrace& like) const;
-
- private:
-  /// F, with the draws of the whole run numbered in turn.
-  using Evaluate = std::function<Vector(std::optional<int> draw, const Vector& point)>;
-
-  /// Which query a fresh draw is bound to, where the code has several at its point. The last way
-  /// leaves out the method's first draw, whose weight may be 0.
-  enum class Binding { earliest, latest, without_first };
-
-  BoundMethod bound(int steps) const;
-  Vector run(const BoundMethod& method, const UpdateTrace& trace, const Evaluate& evaluate,
-             const std::function<bool(double)>& toss) const;
-  std::optional<FirstDifference> follow(const BoundMethod& method, const UpdateTrace& trace,
-                                        std::vector<bool>& flips, Binding binding) const;
-
-  Algorithm method_;
-  Constants parameters_;
-  std::optional<double> alpha_;
+  /// The method's own last iterate on the trace's oracle. `toss` gives each coin by its
+  /// probability.
+  Vector run_on(const UpdateTrace& trace, const std::function<bool(double)>& toss) const;
 };
 
 }  // namespace segcheck

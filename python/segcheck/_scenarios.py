@@ -1,0 +1,67 @@
+"""An optimiser's audit: the plain loop in full, and then each other way of training, briefly."""
+import warnings
+from collections.abc import Callable, Collection
+from typing import Any
+
+from ._core import InputError
+from ._results import Audit
+from ._update_audit import Run, UpdateQuestion
+
+SCENARIOS = {"plain": "in the plain loop",
+             "resume": "after a resume from its saved state",
+             "learning_rate": "after its learning rate is changed",
+             "zero_in_place": "when the gradients are zeroed in place",
+             "zero_to_none": "when the gradients are set to None",
+             "frozen": "beside a frozen tensor",
+             "groups": "with several parameter groups",
+             "maximize": "with maximize"}
+# From this step on, the scenario learning_rate multiplies the rate by this factor.
+RATE_CHANGE = (3, 0.5)
+RESUMED_STEPS = (1, 4, 7)
+
+
+class DoesNotApply(Exception):
+    """The optimiser has nothing for this scenario to try."""
+
+
+class WrongBesides(Exception):
+    """The iterates of a tensor that is no part of x are wrong."""
+
+
+def skipped_names(skip: str | Collection[str]) -> set[str]:
+    names = {skip} if isinstance(skip, str) else set(skip)
+    if unknown := names - SCENARIOS.keys() | names & {"plain"}:
+        raise InputError(f"skip: {', '.join(map(repr, sorted(unknown, key=str)))} is not among "
+                         f"{', '.join(list(SCENARIOS)[1:])}")
+    return names
+
+
+def with_scenarios(question: UpdateQuestion, plain: dict[str, Any], run_in: Callable[[str], Run],
+                   skip: set[str], strict: bool) -> Audit:
+    """`plain` is the result of the plain loop."""
+    outcomes = dict.fromkeys(SCENARIOS, "skipped") | {"plain": plain["verdict"]}
+    causes: list[str] = []
+    notes = list(plain["notes"])
+    for name, when in SCENARIOS.items():
+        if name == "plain" or name in skip or plain["cause"]:
+            continue
+        try:
+            change = RATE_CHANGE if name == "learning_rate" else None
+            cause = question.put_to(run_in(name), brief=True, change=change)["cause"]
+        except DoesNotApply:
+            continue
+        except WrongBesides as fault:
+            cause = str(fault)
+        except Exception as error:  # whatever the user's code raises
+            outcomes[name] = "error"
+            text = f"{name}: {when}, it raises {type(error).__name__}: {error}"
+            warnings.warn(text, stacklevel=3)
+            (causes if strict else notes).append(text)
+            continue
+        outcomes[name] = "failed" if cause else "passed"
+        causes += [f"{name}: {when}, it is not the method: {cause}"] if cause else []
+    fields = plain | {"scenarios": outcomes, "notes": notes}
+    if causes:
+        fields |= {"verdict": "failed", "cause": causes[0], "identified": None}
+    return question.answer(fields, *(f"  {name:<14} {own}" for name, own in outcomes.items()),
+                           *causes[1:])

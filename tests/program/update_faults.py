@@ -1,0 +1,158 @@
+"""Update rules in NumPy, each right or with one slip. They share no code with segcheck."""
+import numpy as np
+
+
+def projected_extragradient(slip=None):
+    def run(oracle, x, gamma, alpha, steps):
+        for _ in range(steps):
+            i = oracle.draw()
+            y = x - gamma * oracle(x, i)
+            y = y if slip == "extrapolation" else oracle.prox(y, gamma)
+            x = x - alpha * gamma * oracle(y, i)
+            if slip != "update":
+                x = oracle.prox(x, gamma if slip == "step" else alpha * gamma)
+        return x
+    return run
+
+
+def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999)):
+    """`kind` is adam, extra-adam or optimistic-adam."""
+    def run(oracle, x, gamma, _, steps):
+        x, (beta1, beta2), one = x.astype(dtype), map(dtype, betas), dtype(1)
+        m = v = past = 0 * x
+        t = 0
+
+        def direction(point):
+            nonlocal m, v, t
+            g, t = oracle(point, oracle.draw()).astype(dtype), t + 1
+            for _ in range(2 if slip == "twice" else 1):
+                m, v = beta1 * m + (one - beta1) * g, beta2 * v + (one - beta2) * g * g
+            times = {"uncorrected": 0, "corrected twice": 2}.get(slip, 1)
+            count = dtype((t + 1) // 2 if slip == "counts steps" else t)
+            first, second = (one - beta1**count)**times, (one - beta2**count)**times
+            root = {"inside": np.sqrt(v / second + 1e-8),
+                    "early": (np.sqrt(v) + 1e-8) / np.sqrt(second)}
+            return (m / first / root.get(slip, np.sqrt(v / second) + 1e-8)).astype(dtype)
+
+        for _ in range(steps):
+            u = direction(x)
+            u = direction(x - gamma * u) if kind == "extra-adam" else u
+            x, past = x - gamma * (2 * u - past if kind == "optimistic-adam" else u), u
+        return x
+    return run
+
+
+def descent(change=lambda g, k: g, stops_below=0):
+    def run(oracle, x, gamma, _, steps):
+        for k in range(steps):
+            g = oracle(x, oracle.draw())
+            if np.linalg.norm(g) < stops_below:
+                break
+            x = x - gamma * change(g, k)
+        return x
+    return run
+
+
+def clipped(level):
+    return descent(lambda g, k: g / max(1, np.linalg.norm(g) / level))
+
+
+def sam(slip=None):
+    def run(oracle, x, gamma, _, steps):
+        for _ in range(steps):
+            g = oracle(x, i := oracle.draw())
+            y = x + 0.05 * g / (1 if slip == "unscaled" else np.linalg.norm(g))
+            x = (y if slip == "not restored" else x) - gamma * oracle(y, i)
+        return x
+    return run
+
+
+SAM = {"parameters": {"rho": "0.05"},
+       "step": ["i = draw", "g = F(x, i)", "y = x + rho * g / norm(g)", "x = x - gamma * F(y, i)"]}
+
+
+def lookahead_method(period):
+    return {"start": ["slow = x"], "step": [
+        "i = draw", "y = x - gamma * F(x, i)", f"s = k + 1 == {period} * floor((k + 1) / {period})",
+        "slow = s ? slow + 0.5 * (y - slow) : slow", "x = s ? slow : y"]}
+
+
+def lookahead(period, slip=None):
+    def run(oracle, x, gamma, _, steps):
+        slow = None if slip == "late start" else x
+        for k in range(steps):
+            x = x - gamma * oracle(x, oracle.draw())
+            if (k + 1) % period == 0 and slip != "never":
+                slow = x if slow is None else slow
+                x = slow + 0.5 * (x - slow)
+                slow = slow if slip == "stale" else x
+        return x
+    return run
+
+
+def optimistic_from_first_gradient(oracle, x, gamma, alpha, steps):
+    past = None
+    for _ in range(steps):
+        g = oracle(x, oracle.draw())
+        x, past = x - alpha * gamma * g - gamma * (g - (g if past is None else past)), g
+    return x
+
+
+def saga(stores=True):
+    def run(oracle, x, gamma, _, steps):
+        table = [oracle(x, i) for i in range(oracle.n)]
+        for _ in range(steps):
+            g = oracle(x, i := oracle.draw())
+            x = x - gamma * (g - table[i] + np.mean(table, axis=0))
+            table[i] = g if stores else table[i]
+        return x
+    return run
+
+
+PROJECTED = {"method": "s-seg", "regulariser": True}
+# Each fault, its code, the audit's options, and how the cause must begin.
+FAULTS = [
+    ("does not project the extrapolation", projected_extragradient("extrapolation"), PROJECTED,
+     "the extrapolation is not projected"),
+    ("does not project the update", projected_extragradient("update"), PROJECTED,
+     "the update is not projected"),
+    ("both proxes take the step gamma", projected_extragradient("step"), PROJECTED,
+     "every prox has the step gamma"),
+    ("Adam's epsilon inside the root", adam("inside"), {"method": "adam"},
+     "epsilon is inside the root"),
+    ("Adam's epsilon before the bias correction", adam("early"), {"method": "adam"},
+     "epsilon is added before"),
+    ("Adam with no bias correction", adam("uncorrected"), {"method": "adam"},
+     "the bias correction is missing"),
+    ("optimistic Adam corrects the bias twice", adam("corrected twice", "optimistic-adam"),
+     {"method": "optimistic-adam"}, "the bias correction is applied twice"),
+    ("Adam updates its moments twice", adam("twice"), {"method": "adam"},
+     "the moments are updated twice"),
+    ("ExtraAdam counts steps, not updates", adam("counts steps", "extra-adam"),
+     {"method": "extra-adam"}, "the bias correction counts steps"),
+    ("Adam with other betas", adam(betas=(0.5, 0.9)), {"method": "adam"},
+     "beta1 is 0.5, expected 0.9; beta2 is 0.9, expected 0.999"),
+    ("never clips at 100", descent(), {"method": "clipped-sgda", "parameters": {"lambda": 100}},
+     "the update is not clipped"),
+    ("clips each coordinate", descent(lambda g, k: g.clip(-1, 1)), {"method": "clipped-sgda"},
+     "it clips each coordinate"),
+    ("normalises in place of clipping", descent(lambda g, k: g / np.linalg.norm(g)),
+     {"method": "clipped-sgda"}, "it normalises short vectors"),
+    ("SAM does not go back to x", sam("not restored"), {"method": SAM}, "the update starts from y"),
+    ("SAM does not normalise", sam("unscaled"), {"method": SAM}, "it does not divide by the norm"),
+    ("Lookahead never synchronises", lookahead(10, "never"), {"method": lookahead_method(10)},
+     'the condition in "s = '),
+    ("Lookahead's slow weights never move", lookahead(10, "stale"),
+     {"method": lookahead_method(10)}, "slow is never updated"),
+    ("the same, with a period of 400", lookahead(400, "stale"),
+     {"method": "lookahead", "parameters": {"period": 400}}, "slow is never updated"),
+    ("Lookahead makes its slow weights late", lookahead(5, "late start"),
+     {"method": lookahead_method(5)}, "it differs only in how it starts its memory"),
+    ("Lookahead's period is one too long", lookahead(6), {"method": "lookahead"},
+     "period is 6, expected 5"),
+    ("Lookahead, held to SGDA", lookahead(10), {"method": "sgda"}, "it is the method for 9 steps"),
+    ("optimistic, from its first gradient", optimistic_from_first_gradient,
+     {"method": "optimistic"}, "it differs only in how it starts its memory"),
+    ("a scheduler is left on", descent(lambda g, k: g * 0.1**(k // 200)), {"method": "sgda"},
+     "its step changes, as under a scheduler: from step 201 it is 0.1 times gamma"),
+    ("SAGA never writes its table", saga(stores=False), {"method": "saga"}, None)]

@@ -1,0 +1,26 @@
+// How much of a difference between code and its method is put down to the code's rounding.
+#pragma once
+
+#include <segcheck/method/maps/map.h>
+#include <segcheck/method/program.h>
+#include <segcheck/numerics/tolerance.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace segcheck {
+
+inline bool adapts_its_step(const Algorithm& method) {
+  return std::ranges::any_of(method.program().step.maps(),
+                             [](const Map* map) { return map->name == "each"; });
+}
+
+/// Relative to their size, how far apart the points of a short run with so many bits may be. A
+/// plain step rounds twice. One of Adam's rounds its moments, their corrections and their quotient
+/// too.
+inline double rounding_of(const Algorithm& method, int bits) {
+  return adapts_its_step(method) ? std::max(tolerance::adaptive_step, std::ldexp(8.0, -bits))
+                                 : std::max(tolerance::same_point, std::ldexp(2.0, -bits));
+}
+
+}  // namespace segcheck
