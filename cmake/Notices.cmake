@@ -8,7 +8,12 @@ set(notice_packages
 if(TARGET segcheck_python)
   list(APPEND notice_packages pybind11=pybind11-dev)
 endif()
-set(SEGCHECK_NOTICES_DIR /usr/share/doc CACHE PATH "Holds PACKAGE/copyright for each Debian package")
+# Debian's are not the notices of a conda environment's libraries. packages/notices.py gathers those.
+cmake_path(GET SEGCHECK_DSDP_INCLUDE PARENT_PATH library_prefix)
+if(NOT EXISTS ${library_prefix}/conda-meta)
+  set(library_prefix /usr)
+endif()
+set(SEGCHECK_NOTICES_DIR ${library_prefix}/share/doc CACHE PATH "Holds PACKAGE/copyright for each Debian package")
 
 file(READ ${PROJECT_SOURCE_DIR}/LICENSE copyright)
 string(APPEND copyright "\nsegcheck contains code from these libraries, under their own licences:\n\n")
