@@ -8,7 +8,7 @@ option(SEGCHECK_BUILD_PYTHON "Build the Python package" ${SEGCHECK_BUILD_TESTS})
 set(SEGCHECK_PYTHON /usr/bin/python3 CACHE FILEPATH "The interpreter for the package and the tests")
 option(SEGCHECK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(SEGCHECK_WITH_MPI "Divide verify among MPI ranks, if MPI is found" ON)
-option(SEGCHECK_PRIVATE_RUNTIME "The Python module will get a C++ runtime of its own, as in the wheel" OFF)
+option(SEGCHECK_FOR_MANYLINUX "Link as scripts/package needs for a wheel that carries its libraries" OFF)
 option(SEGCHECK_WARNINGS_AS_ERRORS "Stop the build on a warning" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

@@ -18,11 +18,22 @@ def compile_sources(joined: bool) -> None:
                     "-DSEGCHECK_BUILD_PYTHON=ON", f"-DSEGCHECK_PYTHON={sys.executable}",
                     f"-DCMAKE_UNITY_BUILD={joined}", *os.environ.get("CMAKE_ARGS", "").split()],
                    check=True)
-    subprocess.run(["cmake", "--build", BUILD, "--parallel", str(os.cpu_count() or 1)], check=True)
+    jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(len(os.sched_getaffinity(0)))
+    subprocess.run(["cmake", "--build", BUILD, "--parallel", jobs], check=True)
+
+
+def examples() -> list[tuple[str, list[str]]]:
+    """They go where `cmake --install` puts them."""
+    files = (path.relative_to(ROOT) for path in sorted((ROOT / "examples").rglob("*"))
+             if path.is_file() and "__pycache__" not in path.parts)
+    return [(f"share/segcheck/{path.parent}", [str(path)]) for path in files]
 
 
 class BuildWithCMake(build_ext):  # type: ignore[misc]
     def build_extension(self, ext: Extension) -> None:
+        if shutil.which("cmake") is None:
+            sys.exit("Building segcheck needs CMake, a compiler and the libraries that "
+                     "docs/install.md lists. The wheel and the conda package need none of them.")
         try:  # as in scripts/build
             compile_sources(joined=True)
         except subprocess.CalledProcessError:
@@ -31,13 +42,16 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
         module.parent.mkdir(parents=True, exist_ok=True)
         for name in (module.name, "program"):
             shutil.copy(BUILD / "python/segcheck" / name, module.parent)
-        subprocess.run(["strip", module, module.parent / "program"], check=True)
+        subprocess.run([os.environ.get("STRIP", "strip"), module, module.parent / "program"],
+                       check=True)
         subprocess.run(["cmake", "--install", BUILD, "--component", "notices", "--prefix",
                         module.parent], check=True)
 
 
 setup(version=re.findall(r"project\(segcheck VERSION (\S+)",
                          (ROOT / "CMakeLists.txt").read_text())[0],
+      license="MIT",
+      data_files=examples(),
       ext_modules=[Extension("segcheck._core", sources=[])],
       cmdclass={"build_ext": BuildWithCMake},
       options={"build": {"build_base": str(BUILD / "setuptools")}})

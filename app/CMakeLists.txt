@@ -15,7 +15,14 @@ find_package(ZLIB REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 list(FILTER sources EXCLUDE REGEX "^(cli|campaign/cluster)/")
-add_library(segcheck_app STATIC ${sources})
+if(SEGCHECK_FOR_MANYLINUX)
+  # The program and the module then share one copy of the code, which saves the wheel 5 MB.
+  add_library(segcheck_app SHARED ${sources})
+  # Instances of templates must not give way to those of the system's C++ runtime.
+  target_link_options(segcheck_app PUBLIC LINKER:-Bsymbolic-functions)
+else()
+  add_library(segcheck_app STATIC ${sources})
+endif()
 segcheck_set_options(segcheck_app)
 target_include_directories(segcheck_app PUBLIC .)
 # It reads and writes, and computes nothing heavy; this shortens its build.

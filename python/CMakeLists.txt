@@ -6,10 +6,9 @@ target_compile_options(segcheck_python PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_libraries(segcheck_python PRIVATE segcheck_embedded pybind11::headers)
 set_target_properties(segcheck_python PROPERTIES
   OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} CXX_VISIBILITY_PRESET hidden)
-if(SEGCHECK_PRIVATE_RUNTIME)
-  # Then it may share neither pybind11's tables nor instances of templates with another module.
+if(SEGCHECK_FOR_MANYLINUX)
+  # With a C++ runtime of its own, it must not share pybind11's tables with another module.
   target_compile_definitions(segcheck_python PRIVATE PYBIND11_COMPILER_TYPE="_segcheck")
-  target_link_options(segcheck_python PRIVATE LINKER:--exclude-libs,ALL)
 endif()
 
 file(GLOB files CONFIGURE_DEPENDS segcheck/*.py segcheck/*.pyi segcheck/py.typed)
