@@ -8,12 +8,15 @@ jobs:
     container: debian:12
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
+      - uses: ./.github/actions/prepare
+        with:
+          cache: check
       - run: bash .ci/run
       - name: Summary
         if: always()
         run: '[ ! -f reports/latest/report.md ] || cat reports/latest/report.md >> "$GITHUB_STEP_SUMMARY"'
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: report

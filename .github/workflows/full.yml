@@ -8,16 +8,22 @@ permissions:
 jobs:
   full:
     runs-on: ubuntu-latest
-    container: debian:12
+    container:
+      image: debian:12
+      # The wheel is tried in a debootstrap folder, which needs its own /proc.
+      options: --cap-add SYS_ADMIN --security-opt apparmor=unconfined
     timeout-minutes: 180
     strategy:
       fail-fast: false
       matrix:
-        part: [campaigns, properties, long, sanitizers, packages]
+        part: [campaigns, properties, long, coq, sanitizers, packages, wheel, sdist, conda, conda-forge, workflows]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
+      - uses: ./.github/actions/prepare
+        with:
+          cache: ${{ matrix.part }}
       - run: bash .ci/full ${{ matrix.part }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: failure()
         with:
           name: ${{ matrix.part }}
