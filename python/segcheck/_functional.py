@@ -49,7 +49,7 @@ def _trained(make: Callable[[float], Any], tree: Tree, draws: bool, scenario: st
         takes_params = len(inspect.signature(update).parameters) > 2
         state = init(tree.of(x))
         for k in range(steps):
-            if scenario == "resume" and k in RESUMED_STEPS:
+            if k in RESUMED_STEPS.get(scenario, ()):
                 update, state = functions(gamma)[1], copy.deepcopy(state)
             grads = tree.of(oracle(x, oracle.draw() if draws else None))
             updates, state = update(grads, state, *([tree.of(x)] if takes_params else []))

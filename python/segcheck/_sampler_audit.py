@@ -63,18 +63,24 @@ def _joined(stream: Iterator[Any], n: int, ranks: int, batch: int,
 
 
 def _shuffle_differently(of_ranks: list[list[Any]], n: int, batch: int) -> str | None:
-    """If no rank repeats an index in its share of the first epoch, and the shares overlap as those
-    of unrelated permutations do."""
+    """If, in one of the first two epochs, no rank repeats an index in its share, and the first
+    rank's share overlaps the others' as that of an unrelated permutation does."""
     ranks = len(of_ranks)
-    shares = [np.concatenate(own[:-(-n // ranks // batch)])[:n // ranks] for own in of_ranks]
-    if any(len(np.unique(share)) < len(share) for share in shares):
-        return None
-    covered = len(np.unique(np.concatenate(shares)))
-    expected = n * (1 - np.prod([1 - len(share) / n for share in shares]))
-    if abs(covered - expected) > 3 * np.sqrt(n) or covered > sum(map(len, shares)) - ranks:
-        return None
-    return (f"the ranks shuffle differently, as when each has a seed of its own: together they "
-            f"cover {covered} of the {n} indices in an epoch")
+    share = -(-n // ranks)
+    has_short_batch = any(len(each) < batch for each in of_ranks[0])
+    length = -(-share // batch) if has_short_batch else max(1, share // batch)
+    for epoch in range(min(2, len(of_ranks[0]) // length)):
+        shares = [np.concatenate(own[epoch * length:(epoch + 1) * length])[:n // ranks]
+                  for own in of_ranks]
+        if any(len(np.unique(own)) < len(own) for own in shares):
+            return None
+        others = np.unique(np.concatenate(shares[1:]))
+        shared, expected = np.isin(shares[0], others).sum(), len(shares[0]) * len(others) / n
+        if shared >= ranks and abs(shared - expected) <= 3 * np.sqrt(expected):
+            why = "only some call set_epoch" if epoch else "each has a seed of its own"
+            return (f"the ranks shuffle differently, as when {why}: together they cover "
+                    f"{len(np.union1d(shares[0], others))} of the {n} indices in epoch {epoch}")
+    return None
 
 
 def audit_sampler(batches: Iterable[Any], n: int, sampling: str = "uniform", batch: int = 1, *,

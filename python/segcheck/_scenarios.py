@@ -10,14 +10,15 @@ from ._update_audit import Run, UpdateQuestion
 SCENARIOS = {"plain": "in the plain loop",
              "resume": "after a resume from its saved state",
              "learning_rate": "after its learning rate is changed",
+             "rate_after_resume": "when its learning rate is changed after a resume",
              "zero_in_place": "when the gradients are zeroed in place",
              "zero_to_none": "when the gradients are set to None",
              "frozen": "beside a frozen tensor",
              "groups": "with several parameter groups",
              "maximize": "with maximize"}
-# From this step on, the scenario learning_rate multiplies the rate by this factor.
-RATE_CHANGE = (3, 0.5)
-RESUMED_STEPS = (1, 4, 7)
+# The step from which the rate is multiplied, and the factor.
+RATE_CHANGES = {"learning_rate": (3, 0.5), "rate_after_resume": (3, 0.5)}
+RESUMED_STEPS = {"resume": (1, 4, 7), "rate_after_resume": (1,)}
 
 
 class DoesNotApply(Exception):
@@ -45,9 +46,11 @@ def with_scenarios(question: UpdateQuestion, plain: dict[str, Any], run_in: Call
     for name, when in SCENARIOS.items():
         if name == "plain" or name in skip or plain["cause"]:
             continue
+        if name == "rate_after_resume" and not (
+                outcomes["resume"] == outcomes["learning_rate"] == "passed"):
+            continue
         try:
-            change = RATE_CHANGE if name == "learning_rate" else None
-            cause = question.put_to(run_in(name), brief=True, change=change)["cause"]
+            cause = question.put_to(run_in(name), True, RATE_CHANGES.get(name))["cause"]
         except DoesNotApply:
             continue
         except WrongBesides as fault:
@@ -63,5 +66,7 @@ def with_scenarios(question: UpdateQuestion, plain: dict[str, Any], run_in: Call
     fields = plain | {"scenarios": outcomes, "notes": notes}
     if causes:
         fields |= {"verdict": "failed", "cause": causes[0], "identified": None}
-    return question.answer(fields, *(f"  {name:<14} {own}" for name, own in outcomes.items()),
-                           *causes[1:])
+    failed = [name for name, own in outcomes.items() if own == "failed" and name != "plain"]
+    return question.answer(fields, *(f"  {name:<18} {own}" for name, own in outcomes.items()),
+                           *causes[1:],
+                           *([f"If you never train so, pass skip={failed}."] if failed else []))

@@ -8,7 +8,7 @@ from typing import Any
 import torch
 
 from ._core import InputError
-from ._scenarios import RATE_CHANGE, RESUMED_STEPS, DoesNotApply, WrongBesides
+from ._scenarios import RATE_CHANGES, RESUMED_STEPS, DoesNotApply, WrongBesides
 from ._update_audit import Oracle
 
 Shapes = tuple[tuple[int, ...], ...]
@@ -36,6 +36,9 @@ class Maker:
     """Calls the user's `make` with what its signature asks for."""
 
     def __init__(self, make: Callable[..., Any]) -> None:
+        if not callable(make):
+            raise InputError(f"make: give the optimiser's class, or a function of (params, lr) "
+                             f"that builds it, and not a {type(make).__name__}")
         self.make = make
         arguments = inspect.signature(make).parameters
         self.required = [name for name, each in arguments.items() if each.default is each.empty
@@ -69,11 +72,12 @@ class Loop:
 
     def __call__(self, oracle: Oracle, x0: Any, gamma: float, alpha: float, steps: int) -> Any:
         training = _Training(self, oracle, torch.tensor(x0).to(self.dtype), (gamma, alpha))
+        changed_at, factor = RATE_CHANGES.get(self.scenario, (None, 1))
         for k in range(steps):
-            if self.scenario == "resume" and k in RESUMED_STEPS:
+            if k in RESUMED_STEPS.get(self.scenario, ()):
                 training = training.resumed()
-            if self.scenario == "learning_rate" and k == RATE_CHANGE[0]:
-                training.change_rate(RATE_CHANGE[1])
+            if k == changed_at:
+                training.change_rate(factor)
             training.step()
         if not all(each.eq(1).all() for each in training.frozen):
             raise WrongBesides("it moves the frozen tensor")

@@ -29,6 +29,7 @@ class Oracle:
         self.n = core.components
         self.players = (core.player_size, core.player_size)
         self.batch = batch
+        self._has_projected = False
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Oracle":
         """A copy of a model that holds the oracle goes on asking the same one."""
@@ -49,9 +50,11 @@ class Oracle:
 
     def project(self, v: Any) -> Any:
         """v may be any part of x, such as one tensor."""
+        self._has_projected = True
         return _like(v, self._core.project(numbers(v, "v")))
 
     def prox(self, v: Any, t: float) -> Any:
+        self._has_projected = True
         return _like(v, self._core.prox(numbers(v, "v"), float(t)))
 
     def mirror(self, v: Any, g: Any) -> Any:
@@ -74,6 +77,16 @@ def type_name(dtype: Any) -> str:
     return name
 
 
+def _parameter_values(parameters: dict[str, float] | None) -> dict[str, float]:
+    values = {}
+    for name, value in (parameters or {}).items():
+        try:
+            values[name] = float(value)
+        except (TypeError, ValueError):
+            raise InputError(f"parameters: {name} must be one number, not {value!r}") from None
+    return values
+
+
 @dataclass(frozen=True)
 class UpdateQuestion:
     """The options of `audit_update`."""
@@ -88,19 +101,24 @@ class UpdateQuestion:
     def put_to(self, run: Run, brief: bool = False,
                change: tuple[int, float] | None = None) -> dict[str, Any]:
         """A brief audit makes one run. With a `change`, gamma gains that factor from that step."""
-        batch = whole_number(self.batch, "batch")
+        batch, has_projected = whole_number(self.batch, "batch"), False
 
         def last_iterate(core: _core.Oracle, x0: Any, gamma: float, alpha: float,
                          steps: int) -> Any:
-            return numbers(run(Oracle(core, batch), np.array(x0), gamma, alpha, steps),
-                           "the last iterate")
+            nonlocal has_projected
+            oracle = Oracle(core, batch)
+            x = numbers(run(oracle, np.array(x0), gamma, alpha, steps), "the last iterate")
+            has_projected |= oracle._has_projected
+            return x
 
         blocks = json.loads(to_json({"regulariser": self.regulariser or False}))["regulariser"]
         fields: dict[str, Any] = json.loads(_core.audit_rule(
-            last_iterate, to_json(self.method), self.alpha, self.parameters or {},
+            last_iterate, to_json(self.method), self.alpha, _parameter_values(self.parameters),
             None if self.steps is None else whole_number(self.steps, "steps"), batch,
             json.dumps(blocks), SIGNIFICANT_BITS[type_name(self.dtype or "float32")], brief,
             change))
+        if has_projected and not self.regulariser:
+            fields["notes"].append("its projections were not audited: pass regulariser=True")
         return fields
 
     def answer(self, fields: dict[str, Any], *details: str) -> Audit:

@@ -12,8 +12,13 @@ def extragradient(fault=None):
                 raise NameError("SGD")
             super().__setstate__(state)
 
+        def load_state_dict(self, state):
+            super().load_state_dict(state)
+            self.loaded = [dict(group) for group in self.param_groups]
+
         def move(self, saves):
-            for group in self.param_groups[:1 if fault == "first group" else None]:
+            groups = getattr(self, "loaded" if fault == "unlinked" else "", self.param_groups)
+            for group in groups[:1 if fault == "first group" else None]:
                 lr = {"default rate": self.defaults, "first rate": self.param_groups[0]}.get(
                     fault, group)["lr"]
                 sign = -1 if group["maximize"] and fault != "descends" else 1
@@ -72,6 +77,8 @@ FAULTS = [
     ("holds on to its first p.grad", optimistic("needs zeros"), "optimistic", "zero_to_none", ""),
     ("ignores a changed learning rate", extragradient("default rate"), "s-seg", "learning_rate",
      "it keeps the step that it was made with"),
+    ("loses touch with its groups when it is loaded", extragradient("unlinked"), "s-seg",
+     "rate_after_resume", "it keeps the step"),
     ("gives every group the first one's rate", extragradient("first rate"), "s-seg", "groups",
      "several parameter groups"),
     ("updates only its first group", extragradient("first group"), "s-seg", "groups",

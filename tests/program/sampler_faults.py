@@ -27,12 +27,13 @@ def buffered(size, source=generator(99).permutation(N)):
     return epochs(order)
 
 
-def dealt(n, seed=lambda rank: 0, sampler_drops=False, loader_drops=False, ranks=4):
+def dealt(n, seed=lambda rank, epoch: epoch, sampler_drops=False, loader_drops=False,
+          ranks=4):
     """Each rank's batch in turn, as from DistributedSampler and a loader."""
     share = n // ranks if sampler_drops else -(-n // ranks)
     end = share - share % BATCH if loader_drops else share
     for epoch in itertools.count():
-        own = [np.resize(generator(seed(rank) + epoch).permutation(n), share * ranks)[rank::ranks]
+        own = [np.resize(generator(seed(rank, epoch)).permutation(n), share * ranks)[rank::ranks]
                for rank in range(ranks)]
         yield from (each[first:first + BATCH] for first in range(0, end, BATCH) for each in own)
 
@@ -69,5 +70,8 @@ FAULTS = [
     ("an epoch goes on too long",
      lambda: epochs(lambda e: np.resize(generator(e).permutation(6400), 150 * BATCH)),
      RESHUFFLE | {"n": 6400}, "it lasts 150 batches, expected 100"),
-    *((f"each rank has its own seed, at n = {n}", lambda n=n: dealt(n, lambda rank: 1000 * rank),
-       RESHUFFLE | {"n": n, "ranks": 4}, "the ranks shuffle differently") for n in (N, N + 3))]
+    *((f"each rank has its own seed, at n = {n}",
+       lambda n=n: dealt(n, lambda rank, epoch: 1000 * rank + epoch),
+       RESHUFFLE | {"n": n, "ranks": 4}, "the ranks shuffle differently") for n in (N, N + 3)),
+    ("only one rank calls set_epoch", lambda: dealt(N + 3, lambda rank, epoch: epoch * (rank == 0)),
+     RESHUFFLE | {"n": N + 3, "ranks": 4}, "as when only some call set_epoch")]

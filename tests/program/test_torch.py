@@ -123,7 +123,7 @@ def test_torch_has_the_version_that_this_run_is_for():
 def test_a_right_optimiser_passes_in_every_scenario(make, method, options):
     audit = audit_optimizer(make, method, **options)
     audit.require()
-    assert len(audit.scenarios) == 8 and set(audit.scenarios.values()) == {"passed"}
+    assert len(audit.scenarios) == 9 and set(audit.scenarios.values()) == {"passed"}
 
 
 @pytest.mark.parametrize("fault, make, method, scenario, cause", optimiser_faults.FAULTS,
@@ -136,7 +136,7 @@ def test_a_fault_fails_in_its_scenario(fault, make, method, scenario, cause):
 
 
 def test_sixteen_bits_still_show_adams_slips():
-    assert "beta2" in audit_optimizer(lambda params, lr: torch.optim.Adam(params, lr, (0.9, 0.5)),
+    assert "beta2" in audit_optimizer(lambda params, lr: torch.optim.Adam(params, lr, (0.9, 0.9)),
                                       "adam", dtype="bfloat16").cause
 
 
@@ -233,6 +233,7 @@ def test_a_functional_optimiser_on_tensors():
     (lambda params, lr: object(), {}, r"knows step\(\), .*first_step.*optax"),
     (lambda params, lr: torch.optim.Optimizer(params, {}), {}, "knows step"),
     (lambda a, b, c, lr: None, {}, "requires a, b, c, lr"),
+    (Plain([torch.ones(1)], 0.1), {}, "not a Plain"),
     (lambda lr: 3, {}, "init and update"), (Plain, {"skip": ["resumes"]}, "not among resume,")])
 def test_what_it_does_not_know_is_refused_with_what_it_does(make, options, cause):
     with pytest.raises(segcheck.InputError, match=cause):

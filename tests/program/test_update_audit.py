@@ -70,6 +70,12 @@ def test_right_code_passes_with_no_note(run, options):
     assert audit and audit.notes == [] and "for 300 steps" in repr(audit), audit
 
 
+@pytest.mark.parametrize("beta2", [0.998, 0.99999])
+def test_a_slow_drift_is_blamed_on_nothing_else(beta2):
+    cause = audit_update(code.adam(betas=(0.9, beta2)), "adam").cause
+    assert cause.startswith(("it is the method for", "in step", "x")) and len(cause) < 500
+
+
 def test_a_euclidean_step_is_no_mirror_step():
     euclidean = mirror_prox(lambda oracle, x, g: oracle.project(x - g))
     assert "Euclidean" in audit_update(euclidean, "mirror-prox", regulariser=True).cause
@@ -103,6 +109,9 @@ def mean_of(size):
     (extragradient_with(lambda oracle: oracle), "s-seg", "the full operator"),
     (extragradient_with(mean_of(2)), "s-seg", "the mean of 2 draws"),
     (code.descent(stops_below=1e-6), "sgda", "under about 1e-06, as with a stopping tolerance"),
+    (code.adam("clips"), "adam", "as with a clip"),
+    (code.adam("early", "extra-adam"), "extra-adam", "epsilon is added before"),
+    (code.projected_extragradient("update"), "s-seg", "pass regulariser=True"),
     (code.clipped(1000), "sgda", "over about 1e+03, as with a clip")])
 def test_what_is_no_fault_passes_with_a_note_that_require_shows(run, method, note):
     with pytest.warns(UserWarning) as shown:
@@ -144,6 +153,7 @@ def test_a_functional_optimiser_must_keep_its_memory_in_its_state():
 
 @pytest.mark.parametrize("run, options, cause", [
     (code.descent(), {"steps": 0}, "steps: must be"), (code.descent(), {"batch": 0}, "batch"),
+    (code.adam(), {"method": "adam", "parameters": {"betas": (0.5, 0.9)}}, "must be one number"),
     (code.descent(), {"dtype": "int8"}, "none of float64"),
     (code.descent(), {"regulariser": {"kind": "cube"}}, "regulariser.kind"),
     (code.descent(), {"method": code.SAM, "regulariser": True}, "has no prox"),

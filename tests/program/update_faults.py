@@ -15,24 +15,28 @@ def projected_extragradient(slip=None):
     return run
 
 
-def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999)):
+def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999), eps=1e-8):
     """`kind` is adam, extra-adam or optimistic-adam."""
     def run(oracle, x, gamma, _, steps):
         x, (beta1, beta2), one = x.astype(dtype), map(dtype, betas), dtype(1)
-        m = v = past = 0 * x
+        m = v = past = largest = 0 * x
         t = 0
 
         def direction(point):
-            nonlocal m, v, t
+            nonlocal m, v, t, largest
             g, t = oracle(point, oracle.draw()).astype(dtype), t + 1
+            g = g / max(1, np.linalg.norm(g) / 10) if slip == "clips" else g
+            m, v, t = (0, 0, 1) if slip == "forgets" else (m, v, t)
             for _ in range(2 if slip == "twice" else 1):
                 m, v = beta1 * m + (one - beta1) * g, beta2 * v + (one - beta2) * g * g
             times = {"uncorrected": 0, "corrected twice": 2}.get(slip, 1)
             count = dtype((t + 1) // 2 if slip == "counts steps" else t)
             first, second = (one - beta1**count)**times, (one - beta2**count)**times
-            root = {"inside": np.sqrt(v / second + 1e-8),
-                    "early": (np.sqrt(v) + 1e-8) / np.sqrt(second)}
-            return (m / first / root.get(slip, np.sqrt(v / second) + 1e-8)).astype(dtype)
+            largest = np.maximum(largest, v)
+            root = {"inside": np.sqrt(v / second + eps), "amsgrad": np.sqrt(largest / second) + eps,
+                    "early": (np.sqrt(v) + eps) / np.sqrt(second)}
+            decay = 1e-5 * x if slip == "decays" else 0
+            return (m / first / root.get(slip, np.sqrt(v / second) + eps) + decay).astype(dtype)
 
         for _ in range(steps):
             u = direction(x)
@@ -51,6 +55,13 @@ def descent(change=lambda g, k: g, stops_below=0):
             x = x - gamma * change(g, k)
         return x
     return run
+
+
+def onto_sphere(oracle, x, gamma, _, steps):
+    for _ in range(steps):
+        x = x - gamma * oracle(x, oracle.draw())
+        x = 0.1 * x / np.linalg.norm(x)
+    return x
 
 
 def clipped(level):
@@ -120,8 +131,18 @@ FAULTS = [
      "every prox has the step gamma"),
     ("Adam's epsilon inside the root", adam("inside"), {"method": "adam"},
      "epsilon is inside the root"),
-    ("Adam's epsilon before the bias correction", adam("early"), {"method": "adam"},
-     "epsilon is added before"),
+    ("Adam's epsilon before the bias correction", adam("early", eps=1e-3),
+     {"method": "adam", "parameters": {"eps": 1e-3}}, "epsilon is added before"),
+    ("AMSGrad, held to Adam", adam("amsgrad"), {"method": "adam"}, None),
+    ("Adam with beta2 = 0.9999", adam(betas=(0.9, 0.9999)), {"method": "adam"}, "beta2 is 0.9999"),
+    ("Adam with a weight decay of 1e-5", adam("decays"), {"method": "adam"},
+     "it has the decoupled weight decay 1e-05"),
+    ("Adam keeps no state", adam("forgets"), {"method": "adam"}, "its memory and its count"),
+    ("never projects onto a large ball", descent(),
+     {"method": "sgda", "regulariser": {"kind": "ball", "radius": 100}},
+     "the update is not projected"),
+    ("projects onto the sphere, not the ball", onto_sphere,
+     {"method": "sgda", "regulariser": {"kind": "ball", "radius": 0.1}}, None),
     ("Adam with no bias correction", adam("uncorrected"), {"method": "adam"},
      "the bias correction is missing"),
     ("optimistic Adam corrects the bias twice", adam("corrected twice", "optimistic-adam"),
@@ -155,4 +176,6 @@ FAULTS = [
      {"method": "optimistic"}, "it differs only in how it starts its memory"),
     ("a scheduler is left on", descent(lambda g, k: g * 0.1**(k // 200)), {"method": "sgda"},
      "its step changes, as under a scheduler: from step 201 it is 0.1 times gamma"),
+    ("the step decays slowly", descent(lambda g, k: g * 0.999**k), {"method": "sgda"},
+     "its step changes, as under a scheduler: step 2 is 0.999 times"),
     ("SAGA never writes its table", saga(stores=False), {"method": "saga"}, None)]

@@ -19,8 +19,7 @@ inline bool adapts_its_step(const Algorithm& method) {
 /// plain step rounds twice. One of Adam's rounds its moments, their corrections and their quotient
 /// too.
 inline double rounding_of(const Algorithm& method, int bits) {
-  return adapts_its_step(method) ? std::max(tolerance::adaptive_step, std::ldexp(8.0, -bits))
-                                 : std::max(tolerance::same_point, std::ldexp(2.0, -bits));
+  return std::max(tolerance::same_point, std::ldexp(adapts_its_step(method) ? 8.0 : 2.0, -bits));
 }
 
 }  // namespace segcheck

@@ -23,6 +23,9 @@ struct Rewrite {
   bool is_by_b = false;
 };
 
+/// Kingma and Ba's own quicker order of operations.
+constexpr const char* early_epsilon =
+    "epsilon is added before the bias of the second moment is corrected";
 constexpr const char* corrected = "A / (1 - B^C)";
 const std::vector<Rewrite>& rewrites() {
   constexpr const char* unprojected = "{} is not projected";
@@ -32,6 +35,8 @@ const std::vector<Rewrite>& rewrites() {
       {"prox(A)", "A", unprojected, none_projected},
       {"prox_first(A)", "A", nullptr, "the first player is not projected"},
       {"prox_second(A)", "A", nullptr, "the second player is not projected"},
+      {"prox(A)", "first(A) + second(project(A))", nullptr, "the first player is not projected"},
+      {"prox(A)", "first(project(A)) + second(A)", nullptr, "the second player is not projected"},
       {"project(A)", "A", unprojected, none_projected},
       {"mirror(A, B)", "A - B", unprojected, none_projected},
       {"mirror(A, B)", "project(A - B)", "{} takes a Euclidean step, and not a mirror step",
@@ -48,8 +53,7 @@ const std::vector<Rewrite>& rewrites() {
       {"sqrt(A) + B", "sqrt(A + B)", nullptr, inside},
       {"B + sqrt(A)", "sqrt(A + B)", nullptr, inside},
       {"sqrt(A + B)", "sqrt(A) + B", nullptr, "epsilon is outside the root"},
-      {"sqrt(A / C) + B", "(sqrt(A) + B) / sqrt(C)", nullptr,
-       "epsilon is added before the bias of the second moment is corrected"},
+      {"sqrt(A / C) + B", "(sqrt(A) + B) / sqrt(C)", nullptr, early_epsilon},
       {"sqrt(A / C) + B", "sqrt((A + B) / C)", nullptr,
        "epsilon is inside the root, before the bias correction"},
       {"sqrt(A) + B", "sqrt(A)", nullptr, "epsilon is left out"},
@@ -72,7 +76,8 @@ const std::vector<Rewrite>& rewrites() {
        "it clips each coordinate, and not the norm"},
       {"clip(A, B)", "B * A / norm(A)", nullptr,
        "it normalises short vectors too, and should clip"},
-      {"A / norm(B)", "A", nullptr, "it does not divide by the norm"}};
+      {"A / norm(B)", "A", nullptr, "it does not divide by the norm"},
+      {"F(A, B)", "-F(A, B)", nullptr, "it moves along F, and not against it"}};
   return all;
 }
 
@@ -131,7 +136,10 @@ class SlipWriter {
     add_moments();
     add_lost_memory();
     for (const auto& [name, line] : memory_) add_other_starts(name, line);
-    if (beyond_linear(method_)) add_other_points();
+    if (beyond_linear(method_)) {
+      add_other_points();
+      add_weight_decays();
+    }
     add_other_periods();
     add_other_parameters();
     return std::move(slips_);
@@ -155,7 +163,8 @@ class SlipWriter {
     for (const std::string& line : start) own.start.push_back({line});
     own.step.push_back({"unused_ = project(x)"});  // or a game with R would refuse it
     try {
-      slips_.push_back({std::move(description), Algorithm(std::move(own))});
+      const bool is_variant = description == early_epsilon;
+      slips_.push_back({std::move(description), Algorithm(std::move(own)), {}, is_variant});
     } catch (const InputError&) {
       return;  // that slip has no meaning in this method
     }
@@ -259,7 +268,11 @@ class SlipWriter {
         add(name + " is never updated: every step begins with the value that it had at the start",
             losing(name));
     }
-    if (memory_.size() > 1) add("its memory is lost after every step", losing(""));
+    if (memory_.size() < 2) return;
+    Lines lines = losing("");
+    add("its memory is lost after every step", lines);
+    for (Assignment& line : lines) line.value = with_names(line.value, {{"k", Expression{}}});
+    add("its memory and its count of steps are lost after every step", lines);
   }
 
   /// Until it is first used, the memory is another vector.
@@ -303,6 +316,23 @@ class SlipWriter {
             if (node.name != "F" || node.operands[0].name != line->name) return std::nullopt;
             node.operands[0].name = "x";
             return node;
+          }));
+    }
+  }
+
+  void add_weight_decays() {
+    for (const double decay : {1e-5, 1e-4, 5e-4, 1e-3, 1e-2, 0.05, 0.1}) {
+      Lines lines = lines_;
+      const auto update = std::ranges::find(lines, "x", &Assignment::name);
+      if (update == lines.end()) return;
+      update->value = with_names(
+          update->value, {{"x", parse_expression(fmt::format("x - gamma * {} * x", decay))}});
+      add(fmt::format("it has the decoupled weight decay {:g}", decay), lines);
+      add(fmt::format("it adds {:g} times x to F, as weight decay does", decay),
+          with([&](const Expression& node) -> std::optional<Expression> {
+            if (node.name != "F" || node.operands.empty()) return std::nullopt;
+            return with_names(parse_expression(fmt::format("A + {} * B", decay)),
+                              {{"A", node}, {"B", node.operands[0]}});
           }));
     }
   }

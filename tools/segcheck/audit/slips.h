@@ -11,6 +11,8 @@ struct Slip {
   Algorithm method;
   /// Those that have another value.
   Constants parameters{};
+  /// The method's own authors offer it as another way to write the method.
+  bool is_variant = false;
 };
 
 /// The likelier first. The experiment gives the method as it is run, and its parameters' values.

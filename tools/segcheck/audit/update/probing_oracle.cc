@@ -77,6 +77,14 @@ Vector ProbingOracle::direction(int index, double length) const {
   return both;
 }
 
+double ProbingOracle::length_of(int query) const {
+  constexpr double short_share = 1.0 / 64;
+  constexpr int spike = 19;
+  const bool is_long = setting_.lengths == Lengths::equal ||
+                       query == (setting_.lengths == Lengths::falling ? 0 : spike);
+  return setting_.scale * (is_long ? 1 : short_share);
+}
+
 Vector ProbingOracle::start() const {
   Vector x0 = direction(0, std::min(1.0, setting_.scale));
   // A mirror step would never leave a face of a simplex.
@@ -131,7 +139,7 @@ Vector ProbingOracle::operator()(const Vector& point, std::optional<int> sample,
     throw InputError("", fmt::format("the code asked for over {} values in one run", most_queries));
   if (all_finite(point)) by_first_entry_.emplace(point[0], count(queries_));
   queries_.push_back(
-      {point, sample, direction(count(queries_) + 1, setting_.scale), resolvent_step});
+      {point, sample, direction(count(queries_) + 1, length_of(count(queries_))), resolvent_step});
   return queries_.back().value;
 }
 

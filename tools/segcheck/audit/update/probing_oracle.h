@@ -18,13 +18,18 @@ class ProbingOracle {
   /// The n that a method's parameters see.
   static constexpr int components = 4;
 
+  /// Values of one length would hide how a method weighs the past, as Adam's second moment does.
+  /// So in some runs one value is much longer than the others: the first, or a later one.
+  enum class Lengths { equal, falling, with_spike };
+
   struct Setting {
     /// From stand_in_game. It gives the sizes and the regulariser, and its F is never used.
     std::shared_ptr<const Game> game;
-    /// Every value is about so long in each player. So is x0, but never longer than 1.
+    /// The longest value is about so long in each player. So is x0, but never longer than 1.
     double scale = 1;
     /// A draw is a component's index, as a table needs. Otherwise each draw is a new sample.
     bool draws_components = false;
+    Lengths lengths = Lengths::equal;
   };
 
   struct Query {
@@ -62,11 +67,12 @@ class ProbingOracle {
   bool is_same_point(const Vector& a, const Vector& b) const;
 
   /// Such as "x0 - 0.25 gamma (g0 + g1)", where g0 is the first query's value. Empty if it is no
-  /// combination of those. It needs the scale 1, and no regulariser.
+  /// combination of those. It needs equal lengths at the scale 1, and no regulariser.
   std::optional<std::string> formula_of(const Vector& point, double gamma, int digits) const;
 
  private:
   Vector direction(int index, double length) const;
+  double length_of(int query) const;
   Regulariser regulariser_of(const Vector& v) const;
   double rounding_at(const Vector& point) const;
 

@@ -1,6 +1,7 @@
 // Which runs an audit of an update rule makes, and its verdict.
 #include <segcheck/audit/update/update.h>
 
+#include <segcheck/audit/slips.h>
 #include <segcheck/audit/switches.h>
 #include <segcheck/audit/update/update_causes.h>
 #include <segcheck/numerics/linear_algebra.h>
@@ -14,6 +15,8 @@
 
 namespace segcheck {
 namespace {
+
+using Lengths = ProbingOracle::Lengths;
 
 constexpr double other_alpha_share = 0.625;
 constexpr int short_run = 3;
@@ -88,14 +91,15 @@ class UpdateAuditor {
     report_.steps = longest_run();
     options_.is_brief ? add_brief_run() : add_runs();
     read_samples();
+    allow_variants();
     if (!options_.is_brief && runs_.first_failing(expected_) == nullptr) {
       report_.cause = runs_.coin_flaw(expected_);
       if (report_.cause.empty()) try_far_scales();
     }
     const bool fails_a_run = runs_.first_failing(expected_) != nullptr;
     report_.passed = !fails_a_run && report_.cause.empty();
-    report_.is_linear = report_.passed || options_.is_brief ? !options_.method.program().first_map()
-                                                            : is_linear_code(runs_);
+    report_.is_linear =
+        report_.passed || options_.is_brief ? is_linear_method() : is_linear_code(runs_);
     if (fails_a_run) explain_failure(runs_, expected_, report_);
     if (report_.passed && options_.method.is_built_in())
       report_.identified = options_.method.name();
@@ -127,6 +131,15 @@ class UpdateAuditor {
     return runs_.planned(std::min(steps, report_.steps), scale, std::move(game));
   }
 
+  static UpdateTrace with(Lengths lengths, UpdateTrace trace) {
+    ProbingOracle::Setting setting = trace.oracle->setting();
+    setting.lengths = lengths;
+    trace.oracle = std::make_shared<ProbingOracle>(setting, 0);
+    return trace;
+  }
+
+  bool is_linear_method() const { return !options_.method.program().first_map(); }
+
   static std::shared_ptr<const Game> box() {
     static const auto game = stand_in_game({{"box", 0, {-box_size}, {box_size}}});
     return game;
@@ -146,6 +159,10 @@ class UpdateAuditor {
     }
     if (options_.asks_for_regulariser) add_regularised_runs();
     for (const double scale : scales_of_method()) add_run_at(scale);
+    if (!is_linear_method()) {
+      runs_.require(with(Lengths::with_spike, planned(2 * usual_run_in_few_bits)));
+      runs_.require(with(Lengths::falling, planned(usual_run)));
+    }
     runs_.require(planned(report_.steps));
     if (options_.asks_for_regulariser) runs_.require(planned(report_.steps, 1, box()));
   }
@@ -178,10 +195,12 @@ class UpdateAuditor {
   }
 
   /// Those near which the method's own step stops being in proportion to F, or independent of its
-  /// size, as at a clip's level or at an epsilon. Single coordinates get there 16 times later.
+  /// size, as at a clip's level, at an epsilon or at the edge of a set. Single coordinates reach a
+  /// clip's level 16 times later.
   std::set<double> scales_of_method() const {
     std::set<double> scales;
-    if (!options_.method.program().first_map() || options_.bits == float16_bits) return scales;
+    if ((is_linear_method() && options_.regulariser.empty()) || options_.bits == float16_bits)
+      return scales;
     Vector last_move;
     for (int power = -furthest_power; power <= furthest_power; ++power) {
       const UpdateTrace own = planned(short_run, std::pow(4, power));
@@ -191,8 +210,10 @@ class UpdateAuditor {
       const auto has_grown_by = [&](double factor) {
         return norm(plus_scaled(move, -factor, last_move)) <= visible_change * norm(move);
       };
-      if (!last_move.empty() && !has_grown_by(1) && !has_grown_by(4) && all_finite(move))
-        scales.insert({std::pow(4, power - 1), std::pow(4, power), std::pow(4, power + 2)});
+      if (!last_move.empty() && !has_grown_by(1) && !has_grown_by(4) && all_finite(move)) {
+        scales.insert({std::pow(4, power - 1), std::pow(4, power)});
+        if (!is_linear_method()) scales.insert(std::pow(4, power + 2));
+      }
       last_move = move;
     }
     scales.erase(1);
@@ -227,12 +248,33 @@ class UpdateAuditor {
     }
   }
 
+  /// A published variant is no fault if, on ordinary values, it is the method to three digits.
+  void allow_variants() {
+    const UpdateTrace* failing = runs_.first_failing(expected_);
+    UpdateReplay coarse = expected_;
+    coarse.bits = std::min(coarse.bits, float16_bits);
+    if (failing == nullptr || coarse.difference(runs_.required()[0])) return;
+    for (const Slip& slip : slips_of(expected_.experiment_for(*failing))) {
+      UpdateReplay other = expected_;
+      other.method = slip.method;
+      if (!slip.is_variant || !runs_.fit(other)) continue;
+      expected_ = other;
+      report_.notes.push_back(slip.description + ", which matters only where F is small");
+      return;
+    }
+  }
+
   /// A guard that ordinary runs never meet is no fault, but the user should know of it.
   void try_far_scales() {
     if (options_.bits == float16_bits) return;
     for (const int side : {1, -1}) {
+      // A method that adapts its step would not notice a clip that shortens all values alike.
+      const Lengths lengths = side > 0 && !is_linear_method() ? Lengths::falling : Lengths::equal;
+      const auto run_at = [&](int power) {
+        return runs_.made(with(lengths, planned(2, std::pow(2, side * power))));
+      };
       const auto differs_at = [&](int power) {
-        return expected_.difference(runs_.made(planned(2, std::pow(2, side * power)))).has_value();
+        return expected_.difference(run_at(power)).has_value();
       };
       int same = 0;
       // A mirror step's exponentials soon leave the range of a double.
@@ -242,8 +284,7 @@ class UpdateAuditor {
         const int middle = (same + different) / 2;
         (differs_at(middle) ? different : same) = middle;
       }
-      const bool overflows =
-          !all_finite(runs_.made(planned(2, std::pow(2, side * different))).result);
+      const bool overflows = !all_finite(run_at(different).result);
       report_.notes.push_back(
           fmt::format("it leaves the method where |F| is {} about {:.1g}, as with {}",
                       side > 0 ? "over" : "under", std::pow(2, side * (different - 0.5) + 0.5),

@@ -1,5 +1,6 @@
 #include <segcheck/audit/update/update_causes.h>
 
+#include <segcheck/audit/rounding.h>
 #include <segcheck/audit/slips.h>
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/paper/search/simplify.h>
@@ -54,7 +55,9 @@ struct Failure {
 
   /// Empty if the code's point is no formula in x0 and the oracle's values.
   std::optional<std::string> as_formulas() const {
-    if (oracle().setting().scale != 1 || !oracle().setting().game->regulariser().is_zero())
+    const ProbingOracle::Setting& setting = oracle().setting();
+    if (setting.scale != 1 || setting.lengths != ProbingOracle::Lengths::equal ||
+        !setting.game->regulariser().is_zero())
       return std::nullopt;
     const auto [own, right] = points();
     // More digits where five would not tell the two apart.
@@ -130,9 +133,9 @@ std::optional<std::string> slip_in(UpdateRuns& runs, const UpdateReplay& expecte
   return std::nullopt;
 }
 
-/// The factor is read off the first point that differs, and the run so far must then be the
-/// method's.
-std::optional<std::string> changed_step(const Failure& failure, UpdateReplay replay) {
+/// The factor is read off the first point that differs. `whole` is the run that it was cut from.
+std::optional<std::string> changed_step(const Failure& failure, const UpdateTrace& whole,
+                                        UpdateReplay replay) {
   const int k = failure.trace.steps - 1;
   if (k == 0 && !replay.change) return std::nullopt;
   const auto [own, right] = failure.points();
@@ -144,12 +147,22 @@ std::optional<std::string> changed_step(const Failure& failure, UpdateReplay rep
                ? std::nullopt
                : std::optional<std::string>("it keeps the step that it was made with");
   }
-  for (int digits = 1; digits <= 7 && ratio > 0 && std::isfinite(ratio); ++digits) {
+  // A slow drift that has just passed the tolerance would be mended by any small change.
+  constexpr double least_gain = 20;
+  const Vector error = plus_scaled(own, -1, right);
+  if (!(ratio > 0 && least_gain * norm(plus_scaled(error, 1 - ratio, move)) < norm(error)))
+    return std::nullopt;
+  for (int digits = 1; digits <= 7; ++digits) {
     replay.change = {k, round_significant(ratio, digits)};
-    if (!replay.difference(failure.trace))
+    if (replay.difference(failure.trace)) continue;
+    const double factor = replay.change->factor;
+    if (whole.steps > k + 1 && !replay.difference(whole))
       return fmt::format(
           "its step changes, as under a scheduler: from step {} it is {:g} times gamma", k + 1,
-          replay.change->factor);
+          factor);
+    return fmt::format(
+        "its step changes, as under a scheduler{}: step {} is {:g} times the method's",
+        adapts_its_step(replay.method) ? " or a wrong count of steps" : "", k + 1, factor);
   }
   return std::nullopt;
 }
@@ -200,10 +213,12 @@ void explain_failure(UpdateRuns& runs, const UpdateReplay& expected, UpdateRepor
     return;
   }
   std::optional<std::string> named = slip_in(runs, expected, failing);
-  if (!named) named = changed_step(failure, expected);
+  if (!named) named = changed_step(failure, failing, expected);
   const bool should_be_linear = !expected.method.program().first_map();
   const auto formulas = failure.as_formulas();
-  std::string seen = formulas.value_or(failure.as_distances());
+  constexpr std::size_t longest_shown = 400;
+  std::string seen =
+      formulas && formulas->size() <= longest_shown ? *formulas : failure.as_distances();
   if (should_be_linear && !report.is_linear && failure.oracle().setting().game->is_plain()) {
     seen =
         "it is not linear: its steps are not in proportion to x0 and the oracle's values, as "
@@ -213,9 +228,12 @@ void explain_failure(UpdateRuns& runs, const UpdateReplay& expected, UpdateRepor
     seen = fmt::format("it is the method for {} steps, and then {}", failure.trace.steps - 1, seen);
   }
   const double scale = failure.oracle().setting().scale;
+  const bool is_uneven = failure.oracle().setting().lengths != ProbingOracle::Lengths::equal;
   report.cause = fmt::format("{}{} (gamma = {}, alpha = {}{})", named ? *named + "; " : "", seen,
                              failure.trace.gamma, failure.trace.alpha,
-                             scale == 1 ? "" : fmt::format(", values of F near {:.1g}", scale));
+                             is_uneven    ? ", values of F that differ in size"
+                             : scale == 1 ? ""
+                                          : fmt::format(", values of F near {:.1g}", scale));
 }
 
 }  // namespace segcheck

@@ -127,9 +127,11 @@ class Follower {
         oracle_(trace.oracle.get()),
         binding_(binding),
         rounding_(rounding_of(replay.method, replay.bits)),
+        adapts_(adapts_its_step(replay.method)),
         state_(std::move(first)),
         is_taken_(oracle_->draws().size()),
         reach_(norm(state_.x())),
+        origin_(state_.x()),
         so_far_{.before = {state_.x(), state_.x()}, .used = std::vector<bool>(count(asked()))} {}
 
   void run(const ReplayedMethod& method, int k, const ScalarFrame& frame) {
@@ -138,6 +140,8 @@ class Follower {
       so_far_.before = {state_.x(), std::move(so_far_.before[0])};
     }
     steps_ = k + 1;
+    reach_to(state_.x());
+    origin_ = state_.x();
     bound_.assign(method.block(k).block().draws, {});
     if (oracle_->setting().draws_components) bind_in_order();
     method.run(k, frame,
@@ -169,10 +173,19 @@ class Follower {
  private:
   const std::vector<Query>& asked() const { return oracle_->queries(); }
 
+  void reach_to(const Vector& point) {
+    if (!all_finite(point)) return;
+    reach_ = std::max(reach_, norm(point));
+    longest_move_ = std::max(longest_move_, norm(plus_scaled(point, -1, origin_)));
+  }
+
   /// The errors of different steps are unrelated, so they add up as a random walk does.
   double rounding_at(const Vector& point) {
-    if (all_finite(point)) reach_ = std::max(reach_, norm(point));
-    return rounding_ * std::sqrt(std::max(0.5, steps_ / 4.0)) * reach_;
+    reach_to(point);
+    // A bias correction loses most digits in the first steps, and a tenth as many ever after.
+    const double of_corrections =
+        adapts_ ? tolerance::adaptive_step * (longest_move_ + reach_ / 10) : 0;
+    return rounding_ * std::sqrt(std::max(0.5, steps_ / 4.0)) * reach_ + of_corrections;
   }
 
   void bind_in_order() {
@@ -237,6 +250,7 @@ class Follower {
   const ProbingOracle* oracle_;
   Binding binding_;
   double rounding_;
+  bool adapts_;
   ReplayState state_;
   /// For each of the code's samples.
   std::vector<bool> is_taken_;
@@ -246,6 +260,9 @@ class Follower {
   int steps_ = 0;
   /// The longest point so far.
   double reach_;
+  /// The x with which this step began.
+  Vector origin_;
+  double longest_move_ = 0;
   FirstDifference so_far_;
 };
 
