@@ -1527,6 +1527,14 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
+def statement_of(theorem: dict[str, Any]) -> str:
+    text = "{quantity}, over {over}, is at most {bound} if {assume}".format_map(
+        {"over": "last", "assume": "1"} | theorem)
+    given = {name: theorem[name] for name in ("gamma", "alpha") if name in theorem}
+    return "; ".join([text, *(f"{name} = {value}" for name, value in
+                              (given | theorem.get("parameters", {})).items())])
+
+
 def verdict(path: str) -> tuple[int, str]:
     WRITTEN.clear()
     WORK.clear()
@@ -1540,8 +1548,7 @@ def verdict(path: str) -> tuple[int, str]:
         if not checks[0](certificate):
             return 3, f"valid, but it proves less than {certificate['claim']}"
         if checks[0] is check_theorem:
-            return 0, "proved: {quantity}, over {over}, is at most {bound} if {assume}".format_map(
-                {"over": "last", "assume": "1"} | certificate["theorem"])
+            return 0, f"proved: {statement_of(certificate['theorem'])}"
         where = "" if checks[0] is check_region else f" at {json.dumps(certificate['parameters'])}"
         return 0, f"proved: {certificate['claim']}{where}"
     except Rejected as error:

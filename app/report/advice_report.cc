@@ -117,12 +117,6 @@ AdviceTable simulated_table(std::vector<Json> rows, const Json& objective) {
   return table;
 }
 
-/// Such as "1 step" or "7 steps".
-std::string counted(const Json& number, const char* noun) {
-  const double whole = std::ceil(number.get<double>());
-  return fmt::format("{} {}{}", shown(whole, 9), noun, whole == 1 ? "" : "s");
-}
-
 /// What vouches for the count, after "the fewest".
 std::string basis_text(const Json& chosen, const std::string& measure) {
   if (chosen["basis"] == "exact") return "found";

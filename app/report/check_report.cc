@@ -67,8 +67,8 @@ std::vector<std::string> reading_lines(const std::string& file, const Json& resu
         result["strategies"]["row"].size(), result["strategies"]["column"].size(),
         input["components"] == 1 ? "" : " with " + shown(input["components"]) + " components"));
   } else if (input["kind"] == "game") {
-    lines.push_back(fmt::format("Read {} as a game of {} component{} in dimension {}.", file,
-                                shown(input["components"]), input["components"] == 1 ? "" : "s",
+    lines.push_back(fmt::format("Read {} as a game of {} in dimension {}.", file,
+                                counted(input["components"], "component"),
                                 shown(input["dimension"])));
   } else {
     lines.push_back(fmt::format(

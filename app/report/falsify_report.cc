@@ -156,7 +156,9 @@ std::string fit_text(const Attack& attack) {
       fmt::format("The worst {} found needs {} {} {}.{}\n", result.points ? "point set" : "game",
                   name, result.fit_rises ? ">=" : "<=", shown(*result.fitted, 6),
                   is_extreme ? " That may be the edge of the search, and no constant may do." : "");
-  if (result.fitted_upper)
+  // A game at other constants may need more than the programs did.
+  if (result.fitted_upper && (result.fit_rises ? *result.fitted_upper >= 0.999 * *result.fitted
+                                               : *result.fitted_upper <= 1.001 * *result.fitted))
     text += fmt::format(
         "For the constants and the K of up to {} that its programs tried, worst-case's upper "
         "bounds need {} {} {}.\n",
@@ -198,9 +200,10 @@ std::string verdict_text(const Attack& attack) {
   if (result.verdict != Verdict::holds)
     return "The conjecture is undecided: " + result.note + "\n" + fit_text(attack);
   std::string text = fmt::format(
-      "The conjecture survived {} games and {} evaluations of the search, which is evidence and "
+      "The conjecture survived {} and {} of the search, which is evidence and "
       "not proof.\n",
-      result.cases - result.inconclusive_cases, result.evaluations);
+      counted(result.cases - result.inconclusive_cases, "game"),
+      counted(result.evaluations, "evaluation"));
   text += tightness_text(result);
   if (result.inconclusive_cases > 0)
     text +=
@@ -304,7 +307,7 @@ std::string attack_text(const Attack& attack) {
   std::string text = summary_text(attack);
   if (result.verdict == Verdict::violated) return printable(text + rows_text(witness_rows(result)));
   if (result.coverage.trials > 0)
-    text += fmt::format("covered, in {} trials:\n{}", result.coverage.trials,
+    text += fmt::format("covered, in {}:\n{}", counted(result.coverage.trials, "trial"),
                         rows_text(coverage_rows(result)));
   if (!result.gaps.empty())
     text += fmt::format("not covered:\n  {}\n", fmt::join(result.gaps, "\n  "));

@@ -115,9 +115,9 @@ std::string setting_text(const WorstCaseRequest& request, const WorstCase& last)
   const WorstCaseProblem& problem = last.problem;
   const bool is_random = last.has_samples || last.has_coins;
   std::string text = fmt::format(
-      "The worst case of {}{} after K = {} step{} of {}.\n{} {}", is_random ? "the expected " : "",
-      quantity_text(problem.quantity, Statistic::last), problem.steps,
-      problem.steps == 1 ? "" : "s", method_text(problem), assumptions_text(problem.of),
+      "The worst case of {}{} after K = {} of {}.\n{} {}", is_random ? "the expected " : "",
+      quantity_text(problem.quantity, Statistic::last), counted(problem.steps, "step"),
+      method_text(problem), assumptions_text(problem.of),
       last.has_solution ? "|x0 - x*| is at most 1." : "x0 is any point.");
   if (problem.over != Statistic::last)
     text += fmt::format(" The {} over the steps 0 to K is taken.",

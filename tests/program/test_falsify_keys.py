@@ -25,7 +25,7 @@ def test_a_penalty_is_tried_only_if_the_regulariser_may_be_convex():
     statement = ONE_STEP | {"method": {"step": ["x = project(x - gamma * F(x))"]},
                             "assume": "n == 1 && mu >= L / 2", "bound": "R0_sq"}
     covered = attack(0, *QUICK, **statement, regulariser="set")["coverage"]["regularisers"]
-    assert sorted(covered) == ["a set that does not", "a set that holds x* back"]
+    assert sorted(covered) == ["a set that holds x* back", "a set that leaves x* free"]
     refuted(*QUICK, **statement, regulariser="convex")
 
 

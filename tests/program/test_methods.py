@@ -221,6 +221,7 @@ def test_a_wrong_file_gets_its_line_column_and_cause(step, line, marked, cause):
 
 
 @pytest.mark.parametrize("method, cause", [
+    ({"step": SGDA, "regulariser": "set"}, "the keys at this level are"),
     ({"steps": SGDA}, 'did you mean "step"'), ({"step": []}, "at least one line"),
     ({"format": 99, "step": SGDA}, "later release"), ("sgd", 'did you mean "sgda"'),
     ("missing.json", "cannot be read"), ("alternating-sgda", "game.players"),

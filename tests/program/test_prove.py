@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from attacks import replay
-from checkers import checked_by_both
+from checkers import checked_by_both, verdict
 from conftest import EXAMPLES, HOSTILE, ROOT, claim, load, refusal, result, run, save
 from published import PUBLISHED, false_variant
 
@@ -215,12 +215,19 @@ def test_a_potential_that_fails_is_shown_failing():
     prove(0, PUBLISHED["sgda"] | {"potential": "5 * sq(x - x_star)"})
 
 
+def test_two_samples_have_two_names():
+    method = {"step": ["i = draw", "j = draw", "x = x - gamma * (F(x, i) + F(x, j)) / 2"]}
+    prove(0, PUBLISHED["sgda"] | {"method": method})
+    assert "{i}_{2}" in Path("out/proof.tex").read_text() and pages_of_the_proof() == 1
+
+
 def test_a_fit_is_proved_beside_what_games_need():
     statement = PUBLISHED["feg"] | {"bound": "C * L^2 * R0_sq / K^2", "fit": "C"}
     output = prove(0, statement, "--cases", 200, "--search", 2000)
     assert output["fitted"] == 4 and 3.9 < output["fitted_needed"] <= 4 + 1e-6
     assert load("out/proof.certificate.json")["theorem"]["parameters"] == {"C": "4"}
     rechecked(load("out/proof.certificate.json"), 0)
+    assert "; C = 4" in verdict("out/proof.certificate.json")[1]
     assert "not with C = 3.5" in prove(3, statement | {"parameters": {"C": 3.5}})["note"]
 
 

@@ -4,6 +4,7 @@
 #include <segcheck/support/spelling.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace segcheck::app {
 
@@ -23,8 +24,11 @@ const Node& Node::with_keys(const std::vector<std::string>& keys) const {
   require(value_->is_object(), "an object");
   for (const auto& item : value_->items()) {
     if (std::find(keys.begin(), keys.end(), item.key()) != keys.end()) continue;
-    fail(fmt::format("unknown key \"{}\"; did you mean \"{}\"?", item.key().substr(0, 80),
-                     nearest_word(item.key(), keys)));
+    const std::string nearest = nearest_word(item.key(), keys);
+    fail(fmt::format("unknown key \"{}\"; {}", item.key().substr(0, 80),
+                     could_be_misspelt(item.key(), nearest)
+                         ? fmt::format("did you mean \"{}\"?", nearest)
+                         : fmt::format("the keys at this level are {}", fmt::join(keys, ", "))));
   }
   return *this;
 }

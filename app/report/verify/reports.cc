@@ -2,6 +2,7 @@
 
 #include "report/verify/dossier.h"
 #include "report/write/escape.h"
+#include "report/write/grid.h"
 #include "report/write/junit.h"
 
 #include <fmt/format.h>
@@ -84,12 +85,11 @@ std::string answer_sentence(const Json& results) {
   const auto [hold, proved, in_coq, by_certificate_alone, refuted, other] = tally_of(results);
   const std::size_t changes = baseline_differences(results).size();
   if (results["outcome"] != "as expected")
-    return fmt::format("{}: {} of {} claims {} not as expected{}.",
-                       results["outcome"] == "failed" ? "FAILED" : "Undecided", other,
-                       results["claims"].size(), other == 1 ? "is" : "are",
-                       changes > 0 ? fmt::format(", and the baseline differs in {} place{}",
-                                                 changes, changes == 1 ? "" : "s")
-                                   : "");
+    return fmt::format(
+        "{}: {} of {} claims {} not as expected{}.",
+        results["outcome"] == "failed" ? "FAILED" : "Undecided", other, results["claims"].size(),
+        other == 1 ? "is" : "are",
+        changes > 0 ? ", and the baseline differs in " + counted(changes, "place") : "");
   if (results["claims"].empty()) return "All is as expected: nothing changed against the baseline.";
   return fmt::format("All is as expected: {} {}, {} of them proved, and {} {} false as printed.",
                      hold, hold == 1 ? "claim holds" : "claims hold", proved, refuted,

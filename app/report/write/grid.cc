@@ -54,6 +54,11 @@ std::string shown(const Json& number, int digits) {
                                     : fmt::format("{:.{}g}", number.get<double>(), digits);
 }
 
+std::string counted(const Json& number, const char* noun) {
+  const double whole = std::ceil(number.get<double>());
+  return fmt::format("{} {}{}", shown(whole, 9), noun, whole == 1 ? "" : "s");
+}
+
 std::string shown_ratio(const Json& ratio) {
   int digits = 3;
   while (digits < 9 && shown(ratio, digits) == "1") ++digits;

@@ -33,4 +33,8 @@ std::string nearest_word(const std::string& word, const std::vector<std::string>
                            });
 }
 
+bool could_be_misspelt(const std::string& word, const std::string& as) {
+  return 2 * edit_distance(word.substr(0, 100), as) <= std::max(word.size(), as.size());
+}
+
 }  // namespace segcheck

@@ -158,6 +158,11 @@ RunNames::Combination RunNames::meaning_of(int index, std::string& definition) {
     return Combination{{name, 1}};
   };
   const auto at = [&] { return point_name(vector.point); };
+  std::set<int> earlier;
+  for (const auto& each : run.basis()) {
+    if (each.kind == BasisKind::deviation && each.draw < vector.draw) earlier.insert(each.draw);
+  }
+  const std::string i = earlier.empty() ? "i" : fmt::format("i_{}", earlier.size() + 1);
   switch (vector.kind) {
     case BasisKind::value:
       return plus_multiple({{"F(" + at() + ")", 1}}, has_centre ? -1 : 0, {{centre, 1}});
@@ -168,11 +173,13 @@ RunNames::Combination RunNames::meaning_of(int index, std::string& definition) {
           "xi",
           theorem_.oracle == OracleModel::noise
               ? fmt::format("the noise in a sample of $F({})$", at())
-              : fmt::format("$F({}, i) - F(x_star, i)$ less its mean, for its sample $i$", at()));
+              : fmt::format("$F({0}, {1}) - F(x_star, {1})$ less its mean, for its sample ${1}$",
+                            at(), i));
     case BasisKind::sampled:
-      return introduce("Delta", fmt::format("$F({}, i) - F(x_star, i)$ for the same sample", at()));
+      return introduce("Delta",
+                       fmt::format("$F({0}, {1}) - F(x_star, {1})$ for the same sample", at(), i));
     case BasisKind::offset:
-      return introduce("zeta", "$F(x_star, i) - F(x_star)$ for that sample");
+      return introduce("zeta", fmt::format("$F(x_star, {}) - F(x_star)$ for that sample", i));
     case BasisKind::normal:
       return introduce("nu", fmt::format("normal to the set at ${}$", at()));
     case BasisKind::slope: {

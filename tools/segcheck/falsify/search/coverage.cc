@@ -78,7 +78,7 @@ void Coverage::include(const Reach& reach) {
     regularised_steps = std::max(regularised_steps, reach.steps.most);
     ++regularisers[reach.regulariser == RegulariserKind::convex ? "a penalty"
                    : reach.is_on_boundary                       ? "a set that holds x* back"
-                                                                : "a set that does not"];
+                                                                : "a set that leaves x* free"];
   }
   if (reach.is_sampled) sampled_steps = std::max(sampled_steps, reach.steps.most);
   sampled += reach.is_sampled ? 1 : 0;
