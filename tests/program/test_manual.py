@@ -16,10 +16,11 @@ import pytest
 from conftest import EXAMPLES, PROGRAM, ROOT, load, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-# These install or build. .ci/run runs the scripts, and test_package.py the others, into a prefix.
+# These install or build. .ci/run runs the scripts, and test_package.py and
+# test_distributions.py the others.
 # No test runs scripts/benchmark, since speed is never tested.
 RUN_ELSEWHERE = ("scripts/", "sudo cmake --install", "(cd build && cpack)", "python3 -m venv",
-                 "env/bin/pip install")
+                 "env/bin/pip install", "pip install", "micromamba create", "SEGCHECK_LIBRARIES=")
 LONG_BUDGETS = re.compile(r"--cases \d{4,} --search \S+")
 STATUS = re.compile(r"\s+# exit (\d)\b.*$")
 

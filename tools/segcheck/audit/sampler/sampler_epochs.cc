@@ -156,7 +156,7 @@ class EpochTests {
   }
 
   /// Whether the stream passes as independent draws.
-  bool is_independent(const char* kind) const {
+  bool passes_as(const char* kind) const {
     SamplerReport report;
     test_independent_draws(batches_, {n_, {kind, b_}}, report);
     return report.findings.empty();
@@ -172,7 +172,7 @@ class EpochTests {
       if (!cause.empty()) return cause;
     }
     return fmt::format("{}{} comes twice in epoch {}",
-                       is_independent("uniform") || is_independent("nice")
+                       passes_as("uniform") || passes_as("nice")
                            ? "the indices are drawn with replacement: "
                            : "index ",
                        index, at / length_);
