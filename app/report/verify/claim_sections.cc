@@ -95,7 +95,7 @@ std::string proof_part(const Json& summary) {
                                : "Proved for every operator and every parameter, by certificates "
                                  "and steps by hand") +
            chain_part(summary);
-  const std::string in_coq =
+  std::string in_coq =
       html_text("h4", "Proved for every parameter, and checked by Coq to the end") +
       html_text("p", fmt::format("It is {} in coq/Statements.v. scripts/check-coq checks that "
                                  "proof, which this run did not repeat.",

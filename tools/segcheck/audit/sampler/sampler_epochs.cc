@@ -107,8 +107,7 @@ class EpochTests {
       if (std::string cause = t < length_ ? "" : fault.other_length(asked_length()); !cause.empty())
         return cause;
       if (const auto at = first_repeat(); at && at->second <= t) {
-        const std::string replay =
-            RepeatedIndex(batches_, n_, length_, at->second).replayed_batches();
+        std::string replay = RepeatedIndex(batches_, n_, length_, at->second).replayed_batches();
         if (!replay.empty()) return replay;
       }
       const std::string copies =
