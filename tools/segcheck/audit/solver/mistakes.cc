@@ -100,7 +100,9 @@ void add_epoch_mistakes(const AuditRequest& request, std::vector<Mistake>& list)
                     Mistake::Order::other_epochs});
   };
   if (request.sampling.kind != "reshuffle") return;
-  add("one batch early", [](int batches, int /*n*/) { return batches - 1; });
+  add(request.sampling.batch > 1 ? "one batch early, as when the short batch is dropped"
+                                 : "one batch early",
+      [](int batches, int /*n*/) { return batches - 1; });
   add("one batch late", [](int batches, int /*n*/) { return batches + 1; });
   add("after every second pass", [](int batches, int /*n*/) { return 2 * batches; });
   if (request.sampling.batch > 1) add("after n batches", [](int /*batches*/, int n) { return n; });

@@ -8,6 +8,7 @@
 #include <segcheck/support/error.h>
 
 #include <algorithm>
+#include <limits>
 
 namespace segcheck {
 namespace {
@@ -15,6 +16,9 @@ namespace {
 /// In opposite pairs, so that one of them crosses any jump that rounding could.
 constexpr int shadows = 4;
 constexpr double shadow_margin = 4;
+/// A run in float32 that tends to 0 stalls below this, where its steps underflow.
+constexpr double underflow =
+    std::numeric_limits<float>::min() / std::numeric_limits<float>::epsilon();
 
 }  // namespace
 
@@ -111,7 +115,7 @@ std::vector<Path> ModelSteps::plain_paths(const Vector& error) {
       const double own = norm(plus_scaled(shadow.slots[0].entries(), -1, x));
       if (own > spread) spread = own;
     }
-    path.tolerance += shadow_margin * spread +
+    path.tolerance += shadow_margin * spread + underflow +
                       (adapts_its_step(model_.method) ? tolerance::adaptive_step * walk.length : 0);
   }
   return paths;
