@@ -112,6 +112,7 @@ def mean_of(size):
     (code.adam("clips"), "adam", "as with a clip"),
     (code.adam("early", "extra-adam"), "extra-adam", "epsilon is added before"),
     (code.projected_extragradient("update"), "s-seg", "pass regulariser=True"),
+    (code.descent(lambda g, k: np.where(abs(g) > 1e4, np.inf, g)), "sgda", "as with an overflow"),
     (code.clipped(1000), "sgda", "over about 1e+03, as with a clip")])
 def test_what_is_no_fault_passes_with_a_note_that_require_shows(run, method, note):
     with pytest.warns(UserWarning) as shown:
