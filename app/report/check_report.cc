@@ -118,7 +118,7 @@ std::string answer(const Json& result) {
   if (result.contains("mean_sq_error")) {
     const Json& error = result["mean_sq_error"];
     const std::string run =
-        fmt::format("After {} steps of {} at gamma = {}", shown(result["steps"]),
+        fmt::format("After {} of {} at gamma = {}", counted(result["steps"], "step"),
                     method_label(result), shown(result["constants"]["gamma"], 4));
     sentences.push_back(std::isfinite(error["value"].get<double>())
                             ? fmt::format("{}, the mean squared error is {}{}, from {}.", run,

@@ -72,8 +72,8 @@ Rows coverage_rows(const Falsification& result) {
     rows.emplace_back("sampled runs",
                       fmt::format("up to K = {:g} ({})", c.sampled_steps, c.sampled));
   if (const ProgramCoverage& programs = result.programs; programs.solved > 0) {
-    std::string text =
-        fmt::format("{} programs, of up to {} steps", programs.solved, programs.most_steps);
+    std::string text = fmt::format("{}, of up to {}", counted(programs.solved, "program"),
+                                   counted(programs.most_steps, "step"));
     if (programs.ratio)
       text += fmt::format("; they allow {} of the bound", shown(*programs.ratio, 4));
     if (programs.noisy_ratio)
@@ -156,9 +156,7 @@ std::string fit_text(const Attack& attack) {
       fmt::format("The worst {} found needs {} {} {}.{}\n", result.points ? "point set" : "game",
                   name, result.fit_rises ? ">=" : "<=", shown(*result.fitted, 6),
                   is_extreme ? " That may be the edge of the search, and no constant may do." : "");
-  // A game at other constants may need more than the programs did.
-  if (result.fitted_upper && (result.fit_rises ? *result.fitted_upper >= 0.999 * *result.fitted
-                                               : *result.fitted_upper <= 1.001 * *result.fitted))
+  if (result.fitted_upper)
     text += fmt::format(
         "For the constants and the K of up to {} that its programs tried, worst-case's upper "
         "bounds need {} {} {}.\n",

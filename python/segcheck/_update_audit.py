@@ -123,7 +123,8 @@ class UpdateQuestion:
 
     def answer(self, fields: dict[str, Any], *details: str) -> Audit:
         name = "the method" if isinstance(self.method, dict) else self.method
-        head = (f"update audit passed: the code is {name} for {fields['steps']} steps, "
+        steps = "1 step" if fields["steps"] == 1 else f"{fields['steps']} steps"
+        head = (f"update audit passed: the code is {name} for {steps}, "
                 f"in {fields['runs']} runs" if fields["cause"] is None else
                 f"update audit FAILED: {fields['cause']}\ng0, g1, ... are the oracle's values, in "
                 f"the order asked for. It was held to {name}.")

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import BUILD, default_signals, load, wait_until, without_timings
+from conftest import BUILD, EXAMPLES, default_signals, load, wait_until, without_timings
 from host import LONG_JOBS
 
 PACKAGE = BUILD / "python/segcheck"
@@ -84,6 +84,17 @@ print(stops)""")
     assert int(output) > 0
     whole = undisturbed_campaign(claim="theorem-4.1", cases=80, search=200)
     assert without_timings(load("out/results.json")) == whole
+
+
+def test_a_stopped_falsify_saves_its_tightest_case_and_decides_nothing():
+    script(f"""
+raise_after(2, TimeoutError)
+with pytest.raises(TimeoutError):
+    segcheck.falsify({str(EXAMPLES / "conjecture.json")!r}, cases=1, search=10**8, out="out")
+wait_until(lambda: not others_are_working())
+assert segcheck.check("out/tightest.json").status == 0""")
+    saved = load("out/results.json")
+    assert saved["interrupted"] and saved["verdict"] == "inconclusive"
 
 
 def test_calls_from_two_threads_run_side_by_side_and_write_no_file():

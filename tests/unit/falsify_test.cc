@@ -9,6 +9,7 @@
 #include <segcheck/falsify/confirm/precise_constants.h>
 #include <segcheck/falsify/falsify.h>
 #include <segcheck/falsify/few_steps/few_steps.h>
+#include <segcheck/falsify/search/by_classes.h>
 #include <segcheck/method/program.h>
 #include <segcheck/support/parallel.h>
 
@@ -30,6 +31,19 @@ std::vector<Instance> generated(const Theorem& theorem, int wanted,
       all.push_back(*proposal.instance);
   }
   return all;
+}
+
+TEST(Falsify, AFitsUpperBoundIsWithheldWhereAGameNeedsMore) {
+  const ClassFindings findings{.fitted_upper = 2};
+  const Theorem in_factor({.assume = "mu > 0", .bound = "C * R0_sq", .fit = "C"});
+  EXPECT_EQ(findings.fitted_upper_beside(1, in_factor), 2);
+  EXPECT_EQ(findings.fitted_upper_beside(2.001, in_factor), 2);
+  EXPECT_EQ(findings.fitted_upper_beside(2.01, in_factor), std::nullopt);
+  const Theorem in_rate(
+      {.assume = "mu > 0", .bound = "exp(-C * gamma * mu * K) * R0_sq", .fit = "C"});
+  EXPECT_EQ(findings.fitted_upper_beside(3, in_rate), 2);
+  EXPECT_EQ(findings.fitted_upper_beside(1.999, in_rate), 2);
+  EXPECT_EQ(findings.fitted_upper_beside(1.99, in_rate), std::nullopt);
 }
 
 TEST(Falsify, NonlinearConstantsAreValidAndInThePlaneTheBest) {

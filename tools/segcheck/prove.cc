@@ -122,7 +122,7 @@ void fit_constant(const Conjecture& conjecture, ProveResult& result) {
                                 });
   if (!result.fitted) throw NotCertifiable(reason);
   is_provable(*result.fitted, {});
-  if (given && (theorem.fit_rises() ? *result.fitted > *given : *result.fitted < *given))
+  if (given && theorem.needs_more(*result.fitted, *given))
     throw NotCertifiable(fmt::format("it is proved with {0} = {1}, but not with {0} = {2}",
                                      conjecture.fit, *result.fitted, *given));
 }

@@ -55,7 +55,7 @@ std::string shown(const Json& number, int digits) {
 }
 
 std::string counted(const Json& number, const char* noun) {
-  const double whole = std::ceil(number.get<double>());
+  const Json whole = number.is_number_integer() ? number : Json(std::ceil(number.get<double>()));
   return fmt::format("{} {}{}", shown(whole, 9), noun, whole == 1 ? "" : "s");
 }
 

@@ -7,12 +7,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string_view>
 
 namespace segcheck {
 
-inline bool adapts_its_step(const Algorithm& method) {
+inline bool step_calls(const Algorithm& method, std::string_view name) {
   return std::ranges::any_of(method.program().step.maps(),
-                             [](const Map* map) { return map->name == "each"; });
+                             [&](const Map* map) { return map->name == name; });
+}
+
+inline bool adapts_its_step(const Algorithm& method) { return step_calls(method, "each"); }
+
+/// The share of the way travelled that is lost in bias corrections, if the method may have them.
+inline double rounding_of_corrections(const Algorithm& method) {
+  return adapts_its_step(method) ? tolerance::adaptive_step : 0;
 }
 
 /// Relative to their size, how far apart the points of a short run with so many bits may be. A

@@ -48,15 +48,10 @@ class Falsifier {
     // What is left is quick.
     const StopScope unstopped(result_.was_stopped ? nullptr : StopScope::current());
     summarise();
-    decide();
     choose_case();
     if (result_.found) describe_game();
     if (result_.points) describe_points();
-    // A suspect that the search had no time left to examine.
-    if (result_.assessment.verdict == Verdict::violated && !theorem_.fitted_lacks_value()) {
-      result_.verdict = Verdict::violated;
-      result_.note.clear();
-    }
+    decide();
     return std::move(result_);
   }
 
@@ -102,9 +97,7 @@ class Falsifier {
 
   bool points_need_most() const {
     const std::optional<double> games = fitted_by_games();
-    return classes_.fitted_lower &&
-           (!games || (theorem_.fit_rises() ? *classes_.fitted_lower > *games
-                                            : *classes_.fitted_lower < *games));
+    return classes_.fitted_lower && (!games || theorem_.needs_more(*classes_.fitted_lower, *games));
   }
 
   void summarise() {
@@ -121,7 +114,8 @@ class Falsifier {
         theorem_.fitted_lacks_value() && (state_.counterexample || classes_.refutation);
     if (!theorem_.fitted() || no_value_will_do) return;
     result_.fitted = points_need_most() ? classes_.fitted_lower : fitted_by_games();
-    result_.fitted_upper = classes_.fitted_upper;
+    result_.fitted_upper = result_.fitted ? classes_.fitted_upper_beside(*result_.fitted, theorem_)
+                                          : classes_.fitted_upper;
   }
 
   std::string why_no_game() const {
@@ -161,9 +155,17 @@ class Falsifier {
         classes_.is_above_at ? classes_.programs.ratio.value_or(NAN) : *result_.few_steps_ratio);
   }
 
+  /// By the search, or by the case that it ended on. That case is judged at a value of our own if
+  /// the fitted constant has none, so it then refutes nothing.
+  bool is_refuted() const {
+    return state_.counterexample || classes_.refutation ||
+           (result_.assessment.verdict == Verdict::violated && !theorem_.fitted_lacks_value());
+  }
+
   void decide() {
-    if (state_.counterexample || classes_.refutation) {
+    if (is_refuted()) {
       result_.verdict = Verdict::violated;
+      result_.worst_ratio = std::max(result_.worst_ratio, result_.assessment.worst_ratio);
     } else if (result_.was_stopped) {
       result_.verdict = Verdict::inconclusive;
       result_.note = "the search was interrupted";
@@ -194,8 +196,6 @@ class Falsifier {
     } else {
       choose_tightest();
     }
-    if (result_.verdict == Verdict::violated)
-      result_.worst_ratio = std::max(result_.worst_ratio, result_.assessment.worst_ratio);
   }
 
   GameCase case_at(Candidate candidate, const CheckedPoint& point) const {
@@ -248,7 +248,7 @@ class Falsifier {
   }
 
   void assess_and_draw(const Theorem& theorem, const Instance& instance) {
-    if (result_.verdict != Verdict::violated) {
+    if (!is_refuted()) {
       // This only describes the case. The search has made its own tests, within their level.
       result_.assessment =
           confirm(theorem, instance, {options_.seed, 0, SampledTest().work / 40}).assessment;
@@ -258,8 +258,7 @@ class Falsifier {
     if (result_.assessment.engine == Engine::monte_carlo) drawn.runs = 64;
     const auto steps = static_cast<double>(result_.found->steps);
     result_.assessment.figure = draw_instance(theorem, drawn, std::max(200.0, 4 * steps));
-    result_.assessment.figure->title =
-        result_.verdict == Verdict::violated ? "The counterexample" : "The tightest case";
+    result_.assessment.figure->title = is_refuted() ? "The counterexample" : "The tightest case";
   }
 
   const Theorem theorem_;

@@ -39,7 +39,7 @@ struct Falsification {
   std::optional<double> fitted;
   bool fit_rises = true;
   /// The value that the upper bounds of `worst-case` need, at the constants and the K that were
-  /// tried.
+  /// tried. It is empty if `fitted` is more, since it would then bound nothing.
   std::optional<double> fitted_upper;
   ProgramCoverage programs;
   /// The search was stopped, and this is what it had.

@@ -89,7 +89,7 @@ class MomentTests {
     size_ = norm(exchange.setup->experiment().start) + 3 * std::sqrt(error);
     slack_ = model.printing_error + model.step_error() * static_cast<double>(model.steps + 1) *
                                         (size_ + norm(solution_) + offset);
-    if (adapts_its_step(model.method)) slack_ += tolerance::adaptive_step * size_;
+    slack_ += rounding_of_corrections(model.method) * size_;
   }
 
   void test_moments(const IterateMoments& exact, Examination& out) const {

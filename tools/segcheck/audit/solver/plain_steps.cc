@@ -115,8 +115,8 @@ std::vector<Path> ModelSteps::plain_paths(const Vector& error) {
       const double own = norm(plus_scaled(shadow.slots[0].entries(), -1, x));
       if (own > spread) spread = own;
     }
-    path.tolerance += shadow_margin * spread + underflow +
-                      (adapts_its_step(model_.method) ? tolerance::adaptive_step * walk.length : 0);
+    path.tolerance +=
+        shadow_margin * spread + underflow + rounding_of_corrections(model_.method) * walk.length;
   }
   return paths;
 }

@@ -1,6 +1,7 @@
 // Which runs an audit of an update rule makes, and its verdict.
 #include <segcheck/audit/update/update.h>
 
+#include <segcheck/audit/rounding.h>
 #include <segcheck/audit/slips.h>
 #include <segcheck/audit/switches.h>
 #include <segcheck/audit/update/update_causes.h>
@@ -177,9 +178,7 @@ class UpdateAuditor {
 
   bool takes_mirror_steps() const {
     if (!options_.asks_for_regulariser && options_.regulariser.empty()) return false;
-    const Algorithm method = options_.method.under_regulariser();
-    return std::ranges::any_of(method.program().step.maps(),
-                               [](const Map* map) { return map->name == "mirror"; });
+    return step_calls(options_.method.under_regulariser(), "mirror");
   }
 
   /// On a set a prox is a projection whatever its step, so a penalty must show the step.

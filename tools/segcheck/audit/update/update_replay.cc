@@ -127,7 +127,7 @@ class Follower {
         oracle_(trace.oracle.get()),
         binding_(binding),
         rounding_(rounding_of(replay.method, replay.bits)),
-        adapts_(adapts_its_step(replay.method)),
+        of_corrections_(rounding_of_corrections(replay.method)),
         state_(std::move(first)),
         is_taken_(oracle_->draws().size()),
         reach_(norm(state_.x())),
@@ -183,9 +183,8 @@ class Follower {
   double rounding_at(const Vector& point) {
     reach_to(point);
     // A bias correction loses most digits in the first steps, and a tenth as many ever after.
-    const double of_corrections =
-        adapts_ ? tolerance::adaptive_step * (longest_move_ + reach_ / 10) : 0;
-    return rounding_ * std::sqrt(std::max(0.5, steps_ / 4.0)) * reach_ + of_corrections;
+    return rounding_ * std::sqrt(std::max(0.5, steps_ / 4.0)) * reach_ +
+           of_corrections_ * (longest_move_ + reach_ / 10);
   }
 
   void bind_in_order() {
@@ -250,7 +249,7 @@ class Follower {
   const ProbingOracle* oracle_;
   Binding binding_;
   double rounding_;
-  bool adapts_;
+  double of_corrections_;
   ReplayState state_;
   /// For each of the code's samples.
   std::vector<bool> is_taken_;

@@ -236,12 +236,8 @@ class ClassSearch {
       needed.reset();
     program.merit = !needed ? -HUGE_VAL : theorem_.fit_rises() ? *needed : 1 / *needed;
     if (needed && !theorem_.wants("D_sq") &&
-        (!findings_.fitted_upper || asks_more(*needed, *findings_.fitted_upper)))
+        (!findings_.fitted_upper || theorem_.needs_more(*needed, *findings_.fitted_upper)))
       findings_.fitted_upper = needed;
-  }
-
-  bool asks_more(double fitted, double other) const {
-    return theorem_.fit_rises() ? fitted > other : fitted < other;
   }
 
   /// The worst first.
@@ -354,6 +350,14 @@ class ClassSearch {
 };
 
 }  // namespace
+
+std::optional<double> ClassFindings::fitted_upper_beside(double fitted,
+                                                         const Theorem& theorem) const {
+  // The solver may leave an upper bound this far short.
+  const double eased = 1 + (theorem.fit_rises() ? 100 : -100) * tolerance::rough_worst_case_gap;
+  if (fitted_upper && theorem.needs_more(fitted, *fitted_upper * eased)) return std::nullopt;
+  return fitted_upper;
+}
 
 ClassFindings examine_classes(SearchState& search_state, double budget, Random& random) {
   if (search_state.is_over() || beyond_classes(search_state.theorem)) return {};

@@ -19,6 +19,9 @@ struct ClassFindings {
   std::shared_ptr<const PointSet> points{};
   std::optional<Assessment> refutation{};
   std::optional<double> fitted_lower{};
+
+  /// `fitted_upper`, unless a case at other constants needs `fitted`, and that is more.
+  std::optional<double> fitted_upper_beside(double fitted, const Theorem& theorem) const;
 };
 
 ClassFindings examine_classes(SearchState& search_state, double budget, Random& random);

@@ -132,6 +132,11 @@ class Theorem {
     return fit_rises_ ? 1 / tolerance::smallest_fitted : tolerance::smallest_fitted;
   }
 
+  /// Whether a case that needs the first value needs more than one that needs the second.
+  bool needs_more(double fitted, double other) const {
+    return fit_rises_ ? fitted > other : fitted < other;
+  }
+
   /// The case on this game, but for its steps, its start and the parameters that range.
   GameCase case_on(std::shared_ptr<const Game> game) const;
 
