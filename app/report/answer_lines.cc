@@ -2,6 +2,8 @@
 
 #include "report/write/grid.h"
 
+#include <segcheck/numerics/matrix.h>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -46,23 +48,34 @@ std::string quantiles_text(const Json& quantiles) {
   return fmt::format("           quantiles {}", fmt::join(parts, "; "));
 }
 
-/// The strategies that it plays, by name or by number from 1, with their shares.
-std::string strategy_text(const Json& strategies, const std::string& player, bool lists_all) {
+/// The values by name, or by number from 1. A long list leaves out the zeros.
+std::string named_values(const std::string& label, const Vector& values, const Json& names,
+                         bool lists_all) {
   constexpr std::size_t most_shown = 12;
-  const Json& shares = strategies[player];
-  const Json names = strategies.value(player + "_names", Json::array());
-  const bool is_short = shares.size() <= most_shown;
+  const bool is_short = values.size() <= most_shown;
   std::vector<std::string> parts;
-  for (std::size_t i = 0; i < shares.size(); ++i) {
+  for (std::size_t i = 0; i < values.size(); ++i) {
     const std::string name = i < names.size() ? names[i].get<std::string>() : std::to_string(i + 1);
-    if (is_short || shares[i] != 0)
-      parts.push_back((is_short && names.empty() ? "" : name + ": ") + shown(shares[i], 6));
+    if (is_short || values[i] != 0)
+      parts.push_back((is_short && names.empty() ? "" : name + ": ") + shown(values[i], 6));
   }
-  if (const std::size_t played = parts.size(); played > most_shown && !lists_all) {
+  if (parts.empty()) parts.emplace_back("all 0");
+  if (const std::size_t nonzero = parts.size(); nonzero > most_shown && !lists_all) {
     parts.resize(most_shown);
-    parts.push_back(fmt::format("and {} more, which --all lists", played - most_shown));
+    parts.push_back(fmt::format("and {} more, which --all lists", nonzero - most_shown));
   }
-  return fmt::format("{:<11}{}", player, fmt::join(parts, ", "));
+  return fmt::format("{:<11}{}", label, fmt::join(parts, ", "));
+}
+
+std::string strategy_text(const Json& strategies, const std::string& player, bool lists_all) {
+  return named_values(player, strategies[player],
+                      strategies.value(player + "_names", Json::array()), lists_all);
+}
+
+/// A regression's x* is (w, y), with one entry of w for each feature.
+std::string weights_text(Vector solution, const Json& features, bool lists_all) {
+  solution.resize(features.size());
+  return named_values("weights", solution, features, lists_all);
 }
 
 }  // namespace
@@ -81,8 +94,11 @@ std::vector<std::string> solution_lines(const Json& result, bool lists_all) {
   const Json& constants = result["constants"];
   const bool has_many = result["solutions"] == "many";
   if (!result.contains("strategies")) {
-    return {"solution   x* = " + abridged(constants["x_star"]) +
-            (has_many ? ", the nearest to x0 of many" : "")};
+    std::vector<std::string> lines{"solution   x* = " + abridged(constants["x_star"]) +
+                                   (has_many ? ", the nearest to x0 of many" : "")};
+    if (result.contains("input") && result["input"].contains("features"))
+      lines.push_back(weights_text(constants["x_star"], result["input"]["features"], lists_all));
+    return lines;
   }
   return {
       "value      " + shown(constants["value"], 10) +

@@ -11,7 +11,8 @@ bool ends_in_no_number(const Json& result);
 /// The first few.
 std::string abridged(const Json& numbers);
 
-/// x*, or a matrix game's value and strategies. Long strategies are cut unless it `lists_all`.
+/// x* and a regression's weights, or a matrix game's value and strategies. Long lists are cut
+/// unless it `lists_all`.
 std::vector<std::string> solution_lines(const Json& result, bool lists_all);
 std::vector<std::string> answer_lines(const Json& result);
 

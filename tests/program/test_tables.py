@@ -314,3 +314,28 @@ def test_advice_on_a_column_names_that_column():
     advice = advised(read(text, *flags)[1]["why_dropped"][0], "--keep-column")
     assert read(text, *flags, *advice)[1]["features"] == ["id", "1", "2"]
     assert "--drop-column" not in notes(read(table("t,y\n", "{3},{2}"), *flags)[1])
+
+
+def weights_printed(text, *flags):
+    Path("data.csv").write_text(text)
+    printed = run("check", "data.csv", "--target-column", "y", *QUICK, *flags).stdout
+    return re.search(r"^weights +(.*)", printed, re.M)[1]
+
+
+def test_the_weights_are_listed_under_the_names_of_their_columns():
+    listed = weights_printed(table("id,b,y,a\n", "{3},{0},{2},{1}"), "--intercept")
+    names, values = zip(*(part.split(": ") for part in listed.split(", ")))
+    assert names == ("b", "a", "intercept")
+    assert list(map(float, values)) == pytest.approx(ridge(np.c_[X, np.ones(len(Y))]), rel=1e-5)
+
+
+def test_a_long_list_of_weights_is_cut_and_leaves_out_its_zeros():
+    rows = np.random.default_rng(1).normal(size=(20, 15)).round(2)
+    text = "".join(f"x{j}," for j in range(14)) + "y\n" + "".join(
+        ",".join(map(str, row)) + "\n" for row in rows)
+    assert weights_printed(text).endswith("and 2 more, which --all lists")
+    assert weights_printed(text, "--all").count(":") == 14
+    Path("data.csv").write_text(text)
+    printed = run("check", "data.csv", "--target-column", "y", "--l1", 100, "--method", "sgda",
+                  "--gamma", 0.01, "--steps", 1, "--no-advice", status=3).stdout
+    assert "weights    all 0" in printed
