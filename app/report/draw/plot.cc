@@ -108,7 +108,7 @@ std::string svg_text(double x, double y, const char* anchor, const std::string& 
 
 std::string open_svg(double height, const std::string& title) {
   return fmt::format(
-             R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" role="img" aria-label="{2}" font-family="system-ui,sans-serif" )"
+             R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" aria-label="{2}" font-family="system-ui,sans-serif" )"
              R"(font-size="12.5" fill="#222"><rect width="{0}" height="{1}" fill="#fff"/>)",
              plot_width, height, escape_markup(title)) +
          svg_text(plot_width / 2, 17, "middle", escape_markup(title), R"( font-weight="600")");

@@ -16,12 +16,15 @@ constexpr const char* clear_line = "\r\033[K";
 
 bool is_on_terminal() { return isatty(STDERR_FILENO) != 0; }
 
-std::string progress_text(const std::string& label, double share, double seconds_left) {
+std::string time_left(double seconds) { return "about " + duration_text(seconds) + " left"; }
+
+std::string time_spent(double seconds) { return duration_text(seconds) + " so far"; }
+
+std::string progress_text(const std::string& label, double share, const std::string& time) {
   constexpr int width = 20;
   const std::string bar =
       fmt::format(" [{:<{}}]", std::string(std::lround(width * share), '#'), width);
-  return fmt::format("{}{}: {:.0f}%, about {} left", label, is_on_terminal() ? bar : "",
-                     100 * share, duration_text(seconds_left));
+  return fmt::format("{}{}: {:.0f}%, {}", label, is_on_terminal() ? bar : "", 100 * share, time);
 }
 
 }  // namespace
@@ -54,7 +57,7 @@ void Progress::advance() {
   const std::scoped_lock lock(mutex_);
   if (!visible_ || ++done_ >= total_) return;
   const double share = static_cast<double>(done_) / total_;
-  line_.show(progress_text(label_, share, line_.seconds() * (1 - share) / share));
+  line_.show(progress_text(label_, share, time_spent(line_.seconds())));
 }
 
 TaskWatcher::TaskWatcher() : thread_([this] { watch(); }) { set_watching_tasks(true); }
@@ -76,9 +79,9 @@ void TaskWatcher::watch() {
   while (!ending_.wait_for(lock, std::chrono::milliseconds(100), [this] { return is_ending_; })) {
     if (const auto task = running_task()) {
       last_seen = line.seconds();
-      line.show(progress_text(task->label, task->share_done, task->seconds_left));
+      line.show(progress_text(task->label, task->share_done, time_left(task->seconds_left)));
     } else if (line.seconds() > last_seen + 1) {
-      line.show("working: " + duration_text(line.seconds()) + " so far");
+      line.show("working: " + time_spent(line.seconds()));
     }
   }
 }

@@ -28,7 +28,7 @@ class ProgressLine {
   bool is_drawn_ = false;
 };
 
-/// Counts the parts of one job.
+/// Counts the parts of one job. They take unequal times, so it does not guess how long is left.
 class Progress {
  public:
   Progress(std::string label, int total, bool visible = true);
