@@ -40,6 +40,10 @@ function(segcheck_set_options target)
   # GCC 12 has false reports of both kinds inside std::string.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                          $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>)
+  # Later ones doubt any reference that is looked up by a temporary name, as in built_in_method("sgda").
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    target_compile_options(${target} PRIVATE -Wno-dangling-reference)
+  endif()
   target_include_directories(${target} SYSTEM PRIVATE ${segcheck_dependency_includes})
   set_target_properties(${target} PROPERTIES
     CXX_EXTENSIONS OFF UNITY_BUILD_BATCH_SIZE 16 COMPILE_WARNING_AS_ERROR ${SEGCHECK_WARNINGS_AS_ERRORS})

@@ -145,10 +145,14 @@ class ProgramWriter {
         if (reading.weights[j] == 0) continue;
         const RationalMatrix& v = vectors[2 * j];
         const QuantityTerms::Kind kind = method_.quantity.terms[j].kind;
-        sum.add(probability * reading.weights[j],
-                kind == QuantityTerms::Kind::gap        ? gap(v, reading.radii[j])
-                : kind == QuantityTerms::Kind::residual ? residual(v)
-                                                        : LooseForm{{{1, v, vectors[2 * j + 1]}}});
+        const Rational weight = probability * reading.weights[j];
+        if (kind == QuantityTerms::Kind::gap) {
+          sum.add(weight, gap(v, reading.radii[j]));
+        } else if (kind == QuantityTerms::Kind::residual) {
+          sum.add(weight, residual(v));
+        } else {
+          sum.products.push_back({weight, v, vectors[2 * j + 1]});
+        }
       }
     }
     return sum;
