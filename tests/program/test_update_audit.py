@@ -120,6 +120,16 @@ def test_what_is_no_fault_passes_with_a_note_that_require_shows(run, method, not
     assert [note in str(each.message) for each in shown] == [True]
 
 
+def test_a_variant_of_a_projected_method_passes_if_it_projects():
+    audit = audit_update(code.adam("early", projects=True), "adam", regulariser=True)
+    assert audit and "epsilon is added before" in audit.notes[0]
+
+
+def test_code_that_also_fails_to_project_does_not_differ_only_in_its_start():
+    audit = audit_update(code.past_extragradient_from_zero(False), "speg", regulariser=True)
+    assert not audit and "differs only" not in audit.cause
+
+
 def test_a_declared_batch_needs_no_note_and_must_have_its_size():
     assert audit_update(extragradient_with(mean_of(3)), "s-seg", batch=3).notes == []
     assert not audit_update(extragradient_with(mean_of(2)), "s-seg", batch=3)

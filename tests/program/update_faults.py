@@ -15,7 +15,7 @@ def projected_extragradient(slip=None):
     return run
 
 
-def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999), eps=1e-8):
+def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999), eps=1e-8, projects=False):
     """`kind` is adam, extra-adam or optimistic-adam."""
     def run(oracle, x, gamma, _, steps):
         x, (beta1, beta2), one = x.astype(dtype), map(dtype, betas), dtype(1)
@@ -42,6 +42,7 @@ def adam(slip=None, kind="adam", dtype=np.float64, betas=(0.9, 0.999), eps=1e-8)
             u = direction(x)
             u = direction(x - gamma * u) if kind == "extra-adam" else u
             x, past = x - gamma * (2 * u - past if kind == "optimistic-adam" else u), u
+            x = oracle.project(x) if projects else x
         return x
     return run
 
@@ -109,6 +110,16 @@ def optimistic_from_first_gradient(oracle, x, gamma, alpha, steps):
     return x
 
 
+def past_extragradient_from_zero(projects):
+    def run(oracle, x, gamma, alpha, steps):
+        project, g = oracle.project if projects else np.asarray, 0 * x
+        for _ in range(steps):
+            g = oracle(project(x - gamma * g), oracle.draw())
+            x = project(x - alpha * gamma * g)
+        return x
+    return run
+
+
 def saga(stores=True):
     def run(oracle, x, gamma, _, steps):
         table = [oracle(x, i) for i in range(oracle.n)]
@@ -137,6 +148,10 @@ FAULTS = [
     ("Adam with beta2 = 0.9999", adam(betas=(0.9, 0.9999)), {"method": "adam"}, "beta2 is 0.9999"),
     ("Adam with a weight decay of 1e-5", adam("decays"), {"method": "adam"},
      "it has the decoupled weight decay 1e-05"),
+    ("projected Adam with that decay", adam("decays", projects=True),
+     {"method": "adam", "regulariser": True}, "it has the decoupled weight decay 1e-05"),
+    ("Adam in its quicker order never projects", adam("early"),
+     {"method": "adam", "regulariser": True}, None),
     ("Adam keeps no state", adam("forgets"), {"method": "adam"}, "its memory and its count"),
     ("never projects onto a large ball", descent(),
      {"method": "sgda", "regulariser": {"kind": "ball", "radius": 100}},
@@ -174,6 +189,8 @@ FAULTS = [
     ("Lookahead, held to SGDA", lookahead(10), {"method": "sgda"}, "it is the method for 9 steps"),
     ("optimistic, from its first gradient", optimistic_from_first_gradient,
      {"method": "optimistic"}, "it differs only in how it starts its memory"),
+    ("projected SPEG, from a past value of 0", past_extragradient_from_zero(True),
+     {"method": "speg", "regulariser": True}, "it differs only in how it starts its memory"),
     ("a scheduler is left on", descent(lambda g, k: g * 0.1**(k // 200)), {"method": "sgda"},
      "its step changes, as under a scheduler: from step 201 it is 0.1 times gamma"),
     ("the step decays slowly", descent(lambda g, k: g * 0.999**k), {"method": "sgda"},

@@ -2,7 +2,6 @@
 #include <segcheck/audit/update/update.h>
 
 #include <segcheck/audit/rounding.h>
-#include <segcheck/audit/slips.h>
 #include <segcheck/audit/switches.h>
 #include <segcheck/audit/update/update_causes.h>
 #include <segcheck/numerics/linear_algebra.h>
@@ -249,11 +248,11 @@ class UpdateAuditor {
 
   /// A published variant is no fault if, on ordinary values, it is the method to three digits.
   void allow_variants() {
-    const UpdateTrace* failing = runs_.first_failing(expected_);
+    if (runs_.first_failing(expected_) == nullptr) return;
     UpdateReplay coarse = expected_;
     coarse.bits = std::min(coarse.bits, float16_bits);
-    if (failing == nullptr || coarse.difference(runs_.required()[0])) return;
-    for (const Slip& slip : slips_of(expected_.experiment_for(*failing))) {
+    if (coarse.difference(runs_.required()[0])) return;
+    for (const Slip& slip : runs_.slips_of(expected_)) {
       UpdateReplay other = expected_;
       other.method = slip.method;
       if (!slip.is_variant || !runs_.fit(other)) continue;

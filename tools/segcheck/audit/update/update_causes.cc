@@ -1,7 +1,6 @@
 #include <segcheck/audit/update/update_causes.h>
 
 #include <segcheck/audit/rounding.h>
-#include <segcheck/audit/slips.h>
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/paper/search/simplify.h>
 #include <segcheck/support/error.h>
@@ -119,12 +118,8 @@ Failure shortest_failure(UpdateRuns& runs, const UpdateReplay& expected, const U
   return {trace, first};
 }
 
-std::optional<std::string> slip_in(UpdateRuns& runs, const UpdateReplay& expected,
-                                   const UpdateTrace& failing) {
-  UpdateTrace longest = failing;
-  for (const UpdateTrace& each : runs.required())
-    longest.steps = std::max(longest.steps, each.steps);
-  for (const Slip& slip : slips_of(expected.experiment_for(longest))) {
+std::optional<std::string> slip_in(UpdateRuns& runs, const UpdateReplay& expected) {
+  for (const Slip& slip : runs.slips_of(expected)) {
     UpdateReplay replay = expected;
     replay.method = slip.method;
     for (const auto& [name, value] : slip.parameters) replay.parameters[name] = value;
@@ -212,7 +207,7 @@ void explain_failure(UpdateRuns& runs, const UpdateReplay& expected, UpdateRepor
         fmt::format("its numbers are rounded to {0}; pass dtype=\"{0}\" if that is meant", *type);
     return;
   }
-  std::optional<std::string> named = slip_in(runs, expected, failing);
+  std::optional<std::string> named = slip_in(runs, expected);
   if (!named) named = changed_step(failure, failing, expected);
   const bool should_be_linear = !expected.method.program().first_map();
   const auto formulas = failure.as_formulas();

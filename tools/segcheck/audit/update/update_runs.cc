@@ -116,4 +116,14 @@ bool UpdateRuns::fit(const UpdateReplay& replay) try {
   return false;  // the method has no value at these steps, or takes no regulariser
 }
 
+std::vector<Slip> UpdateRuns::slips_of(const UpdateReplay& replay) const {
+  // On a game with no regulariser a method's lines have no prox, and nor would its slips.
+  UpdateTrace widest = required_[0];
+  for (const UpdateTrace& each : required_) {
+    widest.steps = std::max(widest.steps, each.steps);
+    if (!each.oracle->setting().game->regulariser().is_zero()) widest.oracle = each.oracle;
+  }
+  return segcheck::slips_of(replay.experiment_for(widest));
+}
+
 }  // namespace segcheck

@@ -1,6 +1,7 @@
 // The runs of the code that an audit has made, against which a method is replayed.
 #pragma once
 
+#include <segcheck/audit/slips.h>
 #include <segcheck/audit/update/update_replay.h>
 
 #include <deque>
@@ -32,6 +33,8 @@ class UpdateRuns {
   std::string coin_flaw(const UpdateReplay& replay);
   /// Whether the code is that method in all of these, coins included.
   bool fit(const UpdateReplay& replay);
+  /// The slips of that method as these runs see it: in the longest, and with any projections.
+  std::vector<Slip> slips_of(const UpdateReplay& replay) const;
   int count_made() const { return made_; }
 
  private:
