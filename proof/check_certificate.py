@@ -1528,11 +1528,14 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def statement_of(theorem: dict[str, Any]) -> str:
+    """With every key that bears on its truth."""
+    def settings(keys: dict[str, Any], *left_out: str) -> dict[str, Any]:
+        return {key: each for key, each in keys.items() if key not in ("format", "note", *left_out)}
+
     text = "{quantity}, over {over}, is at most {bound} if {assume}".format_map(
         {"over": "last", "assume": "1"} | theorem)
-    given = {name: theorem[name] for name in ("gamma", "alpha") if name in theorem}
-    return "; ".join([text, *(f"{name} = {value}" for name, value in
-                              (given | theorem.get("parameters", {})).items())])
+    rest = settings(theorem, "quantity", "over", "bound", "assume", "potential")
+    return f"{text}, with {json.dumps(rest | {'method': settings(theorem['method'])})}"
 
 
 def verdict(path: str) -> tuple[int, str]:

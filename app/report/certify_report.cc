@@ -275,9 +275,15 @@ std::string rechecks_text(const Json& claims) {
       std::ranges::count_if(claims, [](const Json& each) { return each["valid"] == true; });
   const auto proving =
       std::ranges::count_if(claims, [](const Json& each) { return each["verdict"] == "proved"; });
+  std::string statements;
+  for (const Json& each : claims) {
+    if (each.contains("statement"))
+      statements += fmt::format("\n{} proves:\n{}\n", printable(each["file"]),
+                                each["statement"].get<std::string>());
+  }
   return fmt::format("Valid certificates: {} of {}. Those that prove their claim: {}.\n\n", valid,
                      claims.size(), proving) +
-         certification_table(claims).text();
+         certification_table(claims).text() + statements;
 }
 
 }  // namespace segcheck::app

@@ -126,14 +126,9 @@ std::string prove_html(const ProveResult& result, const Attack& attack) {
 }
 
 Json recheck_json(const TheoremProof& proof, const Recheck& result) {
-  const Conjecture& own = proof.conjecture;
-  Json json = check_row(
-      result,
-      printable(fmt::format(
-          "valid for every K and parameter: under {}, if {}, then the {} value of {} is at most {}",
-          own.method.name(), own.assume, statistic_names[static_cast<int>(own.over)], own.quantity,
-          own.bound)));
-  json["conjecture"] = conjecture_json(own);
+  Json json = check_row(result, "valid for every K, game and parameter that its statement allows");
+  if (!result.flaw) json["statement"] = trimmed(proof_for_terminal(statement_text(proof)));
+  json["conjecture"] = conjecture_json(proof.conjecture);
   return json;
 }
 

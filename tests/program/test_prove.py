@@ -36,6 +36,20 @@ def rechecked(certificate, status):
     return entry["note"]
 
 
+def test_both_checkers_state_every_hypothesis_of_what_is_proved():
+    certificate = certificate_of({
+        "method": "sgda", "operators": "pairwise", "regulariser": "set", "gamma": "mu / L^2",
+        "assume": "n == 1 && mu > 0", "bound": "(1 - mu^2 / L^2)^K * R0_sq"})
+    printed = run("certify", "--check", "out/proof.certificate.json").stdout
+    for part in ("gamma = mu / L^2", "closed convex set", "mu * sq(v - w)", "x = prox(x - gamma"):
+        assert part in printed
+    second = verdict("out/proof.certificate.json")[1]
+    for part in ('"gamma": "mu / L^2"', '"set"', '"pairwise"', "x = prox(x - gamma"):
+        assert part in second
+    certificate["theorem"]["gamma"] = "1 / mu"
+    assert "statement" not in checked_by_both(certificate, 1)
+
+
 def pages_of_the_proof():
     done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "proof.tex"],
                           cwd="out", capture_output=True, text=True, check=False)
@@ -227,7 +241,7 @@ def test_a_fit_is_proved_beside_what_games_need():
     assert output["fitted"] == 4 and 3.9 < output["fitted_needed"] <= 4 + 1e-6
     assert load("out/proof.certificate.json")["theorem"]["parameters"] == {"C": "4"}
     rechecked(load("out/proof.certificate.json"), 0)
-    assert "; C = 4" in verdict("out/proof.certificate.json")[1]
+    assert '{"C": "4"}' in verdict("out/proof.certificate.json")[1]
     assert "not with C = 3.5" in prove(3, statement | {"parameters": {"C": 3.5}})["note"]
 
 

@@ -174,4 +174,8 @@ Recheck recheck(const TheoremProof& proof) {
   return result;
 }
 
+ProofText statement_text(const TheoremProof& proof) {
+  return proof_text(statement_of(proof.conjecture), {});
+}
+
 }  // namespace segcheck

@@ -52,5 +52,7 @@ ProveResult prove(const Conjecture& conjecture, const FalsifyOptions& options = 
 
 /// Throws InputError if the conjecture is malformed.
 Recheck recheck(const TheoremProof& proof);
+/// What it proves, with every hypothesis. It must have passed recheck.
+ProofText statement_text(const TheoremProof& proof);
 
 }  // namespace segcheck

@@ -235,13 +235,13 @@ class ProofNarrator {
 ProofText proof_text(const TheoremStatement& statement, const std::vector<InductionProof>& proofs) {
   const auto alternatives = alternatives_of(statement);
   ProofText text;
-  for (int j = 0; j < count(proofs); ++j) {
+  for (int j = 0; j < count(alternatives); ++j) {
     const SymbolicTheorem theorem(statement, alternatives[j]);
     const std::string number =
-        count(proofs) > 1 ? fmt::format(", case {} of {}", j + 1, count(proofs)) : "";
+        count(alternatives) > 1 ? fmt::format(", case {} of {}", j + 1, count(alternatives)) : "";
     text.method = theorem.method.text();
     state_theorem(theorem, alternatives[j], "Theorem" + number, text);
-    ProofNarrator(theorem, proofs[j], text).tell("Proof");
+    if (!proofs.empty()) ProofNarrator(theorem, proofs[j], text).tell("Proof");
   }
   return text;
 }

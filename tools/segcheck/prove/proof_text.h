@@ -35,7 +35,7 @@ struct ProofText {
   std::vector<UsedInequality> inequalities{};
 };
 
-/// The proofs must have passed theorem_flaw.
+/// The proofs must have passed theorem_flaw. With none, the theorem is only stated.
 ProofText proof_text(const TheoremStatement& statement, const std::vector<InductionProof>& proofs);
 
 }  // namespace segcheck
