@@ -133,15 +133,8 @@ std::string basis_text(const Json& chosen, const std::string& measure) {
 /// A safe step may still leave more error than the start has.
 std::string floor_warning(const Json& result) {
   const Json& chosen = result["recommendation"];
-  const Json& rows = result["advice"];
-  const auto row = std::find_if(rows.begin(), rows.end(), [&](const Json& each) {
-    return each["method"] == chosen["method"] && each["sampling"] == chosen["sampling"] &&
-           each["step"] == chosen["gamma"] && each["alpha"] == chosen["alpha"];
-  });
-  if (row == rows.end() || (*row)["true_floor"].is_null()) return "";
-  const Json& floor = (*row)["true_floor"];
-  return floor > result["constants"]["R0_sq"]
-             ? ", but its floor of " + shown(floor) + " is above the starting error"
+  return chosen.contains("floor") && chosen["floor"] > result["constants"]["R0_sq"]
+             ? ", but its floor of " + shown(chosen["floor"]) + " is above the starting error"
              : "";
 }
 

@@ -150,6 +150,7 @@ Json recommendation_json(const std::vector<Advice>& rows, bool has_target) {
             {"alpha", row["alpha"]},
             {"basis", chosen->basis}};
   if (has_target) json.update(effort_json(chosen->effort));
+  if (chosen->floor) json["floor"] = *chosen->floor;
   if (chosen->basis == "simulated")
     json.update({{"simulation", row["best"]["simulation"]}, {"iterate", row["best"]["iterate"]}});
   return json;

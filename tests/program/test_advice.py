@@ -90,6 +90,15 @@ def test_a_safe_step_whose_floor_is_above_the_start_says_so():
         assert last.startswith("Use sgda") and ("above the starting error" in last) == warns
 
 
+def test_so_does_the_step_that_replaces_an_unstable_one():
+    # x' = (1 - gamma) x +- gamma is stable up to 2, with the floor gamma / (2 - gamma).
+    save("case.json", {"game": {"matrices": [[[1]], [[1]]], "offsets": [[1], [-1]]},
+                       "x0": [0.5], "method": "sgda", "gamma": 3, "steps": 10})
+    chosen = result("check", "case.json", status=None)["recommendation"]
+    assert [chosen["gamma"], chosen["floor"]] == pytest.approx([1, 1], rel=1e-2)
+    assert "above the starting error" in run("check", "case.json", status=None).stdout
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("features", [2, 8])
 def test_the_recommendation_is_the_fewest_calls_and_is_borne_out(features):

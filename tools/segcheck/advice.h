@@ -72,6 +72,9 @@ struct Advice {
   std::optional<SimulatedError> simulated{};
   /// `best` is that of the averaged iterate, and not of the last.
   bool is_averaged = false;
+  /// Where `step` has no true rate: the middle of the stable interval, and the true floor there.
+  std::optional<double> middle_step{};
+  std::optional<double> middle_floor{};
 };
 
 struct AdviceOptions {
@@ -118,6 +121,8 @@ struct Recommendation {
   Effort effort;
   /// What vouches for it: "exact", "simulated", "certified" or "theorem".
   std::string basis;
+  /// Without a target: the true floor at that step, if it is known.
+  std::optional<double> floor{};
 };
 
 /// The fewest oracle calls to the target, or without one a safe step for the case's own method.

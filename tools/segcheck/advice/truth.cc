@@ -33,7 +33,13 @@ class Truth {
     add_stable_steps();
     if (target) attempt("best", advice_.best, [&] { return best_effort(*target); });
     const bool is_conclusive = !has_failed_;
-    if (!advice_.step) return is_conclusive;
+    if (advice_.step) add_at_step(target);
+    if (!advice_.true_rate && !advice_.admissible_step) add_middle_step();
+    return is_conclusive;
+  }
+
+ private:
+  void add_at_step(std::optional<double> target) {
     if (target) {
       attempt("needed", advice_.needed, [&] {
         return effort_at(advice_.demanded ? advice_.demanded->gamma : *advice_.step, *target);
@@ -54,10 +60,21 @@ class Truth {
     at_step("true_floor", advice_.true_floor, &SteadyState::stationary_error);
     at_step("true_rate", advice_.true_rate, &SteadyState::rate);
     at_step("mean_rate", advice_.mean_rate, &SteadyState::mean_rate);
-    return is_conclusive;
   }
 
- private:
+  void add_middle_step() {
+    if (!advice_.stable_from || !advice_.stable_step) return;
+    const double gamma = (*advice_.stable_from + *advice_.stable_step) / 2;
+    advice_.middle_step = gamma;
+    try {
+      advice_.middle_floor = steady_.stationary_error({gamma, setup_.alpha() * gamma});
+    } catch (const NotConverged&) {
+      return;  // the step is stable all the same
+    } catch (const NoValue&) {
+      return;
+    }
+  }
+
   template <class Value, class Compute>
   void attempt(const char* name, std::optional<Value>& value, const Compute& compute) {
     try {
