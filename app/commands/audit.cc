@@ -150,6 +150,23 @@ AuditReport question_solver(const AuditFlags& flags, std::optional<OutputFiles>&
   }
 }
 
+/// Returns the line that says how to replay it.
+std::string save_failing_request(const AuditFlags& flags, std::optional<OutputFiles>& files,
+                                 Json& failure) {
+  try {
+    if (!files) files.emplace(OutputPlace{"reports/latest/audit"});
+  } catch (const InputError& error) {
+    // Nobody asked for that folder, so the verdict stands without it.
+    return std::string("note: the failing request is not saved: ") + error.what();
+  }
+  files->add("failing-request.json", pretty(failure["request"]));
+  const std::string saved = (files->folder() / "failing-request.json").string();
+  std::vector<std::string> command{"segcheck", "audit", "--replay", saved, "--"};
+  command.insert(command.end(), flags.command.begin(), flags.command.end());
+  failure.update({{"file", saved}, {"replay", shell_command(command)}});
+  return "replay: " + shell_command(command);
+}
+
 }  // namespace
 
 CommandOutput run_audit(const AuditFlags& flags) {
@@ -161,15 +178,8 @@ CommandOutput run_audit(const AuditFlags& flags) {
   const AuditReport report = question_solver(flags, files);
   Json json = audit_json(report);
   std::string text = report.explanation();
-  if (!report.passed() && flags.replay.empty()) {
-    if (!files) files.emplace(OutputPlace{"reports/latest/audit"});
-    files->add("failing-request.json", pretty(json["failure"]["request"]));
-    const std::string saved = (files->folder() / "failing-request.json").string();
-    std::vector<std::string> command{"segcheck", "audit", "--replay", saved, "--"};
-    command.insert(command.end(), flags.command.begin(), flags.command.end());
-    json["failure"].update({{"file", saved}, {"replay", shell_command(command)}});
-    text += "replay: " + printable(shell_command(command)) + "\n";
-  }
+  if (!report.passed() && flags.replay.empty())
+    text += printable(save_failing_request(flags, files, json["failure"])) + "\n";
   if (files) {
     files->add("junit.xml", audit_junit(report, shell_command(flags.command), watch.seconds()));
     files->add("report.html", audit_html(report, flags, text));

@@ -45,6 +45,15 @@ def test_the_numpy_example_passes_under_every_regulariser(kind, flags):
     run("audit", *flags, "--regulariser", kind, "--", sys.executable, SOLVER)
 
 
+def test_a_failure_keeps_its_verdict_where_nothing_can_be_saved():
+    Path("reports").write_text("not a folder")
+    Path("faulty.py").write_text(SOLVER.read_text().replace("= step_size(", "= 2 * step_size("))
+    flags = [*S_SEG, "--budget", 20_000, "--", sys.executable, "faulty.py"]
+    printed = run("audit", *flags, status=1).stdout
+    assert "The solver is not s-seg" in printed and "is not saved" in printed
+    assert "--out names another folder" in refusal("audit", "--out", "reports/audit", *flags)
+
+
 def test_a_failure_is_explained_saved_and_replayed():
     faulty = Path(HOSTILE + ".py")
     faulty.write_text(SOLVER.read_text().replace("= step_size(", "= 1.02 * step_size("))

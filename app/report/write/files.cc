@@ -67,9 +67,13 @@ void append_pretty(const Json& json, const std::string& indent, std::string& out
 OutputFiles::OutputFiles(const OutputPlace& place)
     : folder_(place.folder), is_on_disk_(!place.is_memory) {
   if (!is_on_disk_) return;
-  make_folder(folder_);
-  if (access(folder_.empty() ? "." : folder_.c_str(), W_OK) != 0)
-    throw InputError(folder_.string(), std::string("cannot be written: ") + std::strerror(errno));
+  try {
+    make_folder(folder_);
+    if (access(folder_.empty() ? "." : folder_.c_str(), W_OK) != 0)
+      throw InputError(folder_.string(), std::string("cannot be written: ") + std::strerror(errno));
+  } catch (const InputError& error) {
+    throw InputError("", std::string(error.what()) + "; --out names another folder");
+  }
 }
 
 void OutputFiles::add(const Path& name, const std::string& content) {
