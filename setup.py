@@ -22,9 +22,11 @@ def compile_sources(joined: bool) -> None:
     subprocess.run(["cmake", "--build", BUILD, "--parallel", jobs], check=True)
 
 
-def examples() -> list[tuple[str, list[str]]]:
+def shared_files() -> list[tuple[str, list[str]]]:
     """They go where `cmake --install` puts them."""
-    files = (path.relative_to(ROOT) for path in sorted((ROOT / "examples").rglob("*"))
+    lines = (ROOT / "cmake/shared_files.txt").read_text().splitlines()
+    named = [ROOT / line for line in lines if not line.startswith("#")]
+    files = (path.relative_to(ROOT) for each in named for path in [each, *sorted(each.rglob("*"))]
              if path.is_file() and "__pycache__" not in path.parts)
     return [(f"share/segcheck/{path.parent}", [str(path)]) for path in files]
 
@@ -51,7 +53,7 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
 setup(version=re.findall(r"project\(segcheck VERSION (\S+)",
                          (ROOT / "CMakeLists.txt").read_text())[0],
       license="MIT",
-      data_files=examples(),
+      data_files=shared_files(),
       ext_modules=[Extension("segcheck._core", sources=[])],
       cmdclass={"build_ext": BuildWithCMake},
       options={"build": {"build_base": str(BUILD / "setuptools")}})

@@ -3,7 +3,8 @@
     segcheck.check("game.csv", target_error=1e-3)
     segcheck.audit_update(run, method="s-seg").require()
 
-`segcheck.torch`, which audits optimisers, is imported by itself. See docs/reference/python.md.
+`segcheck.torch`, which audits optimisers, is imported by itself. See docs/reference/python.md,
+which a package has in share/segcheck under sys.prefix.
 """
 from ._commands import certify, check, falsify, methods, prove, verify, worst_case
 from ._core import InputError

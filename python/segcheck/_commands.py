@@ -20,6 +20,7 @@ LIST_FLAGS = {"x0", "probabilities", "players", "quantiles", "quantile"}
 PLURALS = {"claims": "claim", "parameters": "parameter", "drop_columns": "drop_column",
            "keep_columns": "keep_column"}
 PATH_FLAGS = {"out", "baseline", "write_baseline", "check"}
+ARRAY_HINT = '; give it as {"payoffs": A}, or as {"game": {"features": X, "targets": t}}'
 
 
 def _source(option: str, source: Source) -> Setting:
@@ -28,7 +29,8 @@ def _source(option: str, source: Source) -> Setting:
     if isinstance(source, (str, os.PathLike)):
         return option, os.fsencode(source), None
     if not isinstance(source, dict):
-        raise InputError(f"{name}: expected a dict or a path, not {type(source).__name__}")
+        hint = ARRAY_HINT if name == "case" and hasattr(source, "shape") else ""
+        raise InputError(f"{name}: expected a dict or a path, not {type(source).__name__}{hint}")
     return option, f"{name}.json".encode(), to_json({"format": 1, **source}).encode()
 
 

@@ -52,12 +52,15 @@ def shell_with(*folders, **variables):
     return lambda command: call("/bin/sh", "-c", command, env=environment)
 
 
-def require_working(shell, folder, prefix):
+def require_working(shell, folder):
     """The whole of verify, and then a job for each library that it leaves idle."""
     assert shell("segcheck --version").split() == ["segcheck", VERSION]
     assert "All is as expected" in shell("segcheck verify --out report")
     assert (folder / "report/report.html").stat().st_size > 0
-    examples = f"{prefix}/share/segcheck/examples"
+    assert "proved: lemma-E.2" in shell(
+        shown("share/segcheck") + " && test -s docs/reference/python.md && "
+        "python proof/check_certificate.py reports/proofs/lemma-E.2.certificate.json")
+    examples = "manual/examples"
     assert "proved" in shell(f"segcheck prove {examples}/published/extragradient-last.json").lower()
     assert "paper: 0.5" in shell(f"segcheck check {examples}/payoffs.csv --payoffs; test $? = 3")
     shutil.copy(ROOT / "tests/data/mat/version-7.3.mat", folder)
@@ -105,7 +108,7 @@ class TestWheel:
         return root / f"opt/python/lib/python{PYTHON}/site-packages/segcheck"
 
     def test_it_works_with_numpy_2(self, root):
-        assert "NumPy 2." in require_working(self.shell_in(root), root / "home", "/opt/python")
+        assert "NumPy 2." in require_working(self.shell_in(root), root / "home")
 
     def test_it_shares_no_cpp_runtime_with_a_host_that_exports_its_own(self, root):
         """As PyTorch does."""
@@ -160,7 +163,7 @@ class TestSdist:
                            PIP_FIND_LINKS="/usr/share/python-wheels", TMPDIR=str(tmp_path),
                            CCACHE_BASEDIR=str(tmp_path))
         shell(shown(".tar.gz"))
-        require_working(shell, tmp_path, tmp_path / "env")
+        require_working(shell, tmp_path)
 
 
 class TestConda:
@@ -169,7 +172,10 @@ class TestConda:
         command = shown("dist/channel").replace("micromamba", INSTALLER)
         call("sh", "-c", f"{command} --yes --override-channels")
         prefix = tmp_path / "env"
-        assert "NumPy 2." in require_working(shell_with(prefix / "bin"), tmp_path, prefix)
+        Path("bin").mkdir()
+        Path("bin/cp").symlink_to(shutil.which("cp"))
+        shell = shell_with(prefix / "bin", tmp_path / "bin")
+        assert "NumPy 2." in require_working(shell, tmp_path)
         [package] = prefix.glob("lib/python3.??/site-packages/segcheck")
         outside = re.findall(rf"(\S+) => (?!{prefix})", call("ldd", package / "program"))
         assert set(outside) <= {f"lib{name}" for name in (

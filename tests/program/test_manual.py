@@ -20,7 +20,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # test_distributions.py the others.
 # No test runs scripts/benchmark, since speed is never tested.
 RUN_ELSEWHERE = ("scripts/", "sudo cmake --install", "(cd build && cpack)", "python3 -m venv",
-                 "env/bin/pip install", "pip install", "micromamba create", "SEGCHECK_LIBRARIES=")
+                 "env/bin/pip install", "pip install", "micromamba create", "SEGCHECK_LIBRARIES=",
+                 'cp -r "$(python')
 LONG_BUDGETS = re.compile(r"--cases \d{4,} --search \S+")
 STATUS = re.compile(r"\s+# exit (\d)\b.*$")
 

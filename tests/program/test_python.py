@@ -45,6 +45,7 @@ def test_the_other_commands():
     (lambda: segcheck.check(example("case.json", x0=np.array([1j, 2]))), "complex"),
     (lambda: segcheck.check(example("case.json", x0=[float("nan")])), "case.json"),
     (lambda: segcheck.check("missing.json"), "missing.json"),
+    (lambda: segcheck.check(np.eye(2)), 'not ndarray; give it as {"payoffs"'),
     (lambda: segcheck.verify(casez=3), "casez"),
     (lambda: segcheck.audit(lambda request: None), "real numbers"),
     (lambda: segcheck.audit(SOLVE, method="s-sag"), "s-seg"),
