@@ -130,7 +130,7 @@ def test_its_examples_run_and_print_what_it_quotes(page, checkout):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("page", filter(needs_torch, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(needs_torch, PAGES)], ids=lambda page: page.name)
 def test_its_pytorch_examples_do_too(page, checkout):
     pytest.importorskip("torch")
     run_examples(page, with_torch=True)

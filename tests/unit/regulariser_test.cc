@@ -113,7 +113,8 @@ TEST(Regulariser, KnowsItsConstants) {
   EXPECT_EQ(ridge.strong_convexity(), 3);
   EXPECT_EQ(ridge.value({1, 2}), 7.5);
   EXPECT_EQ(ridge.squared_diameter(), HUGE_VAL);
-  EXPECT_TRUE(Regulariser({}, 2).is_zero() && Regulariser({{"box"}}, 2).is_zero());
+  EXPECT_TRUE(Regulariser({}, 2).is_zero());
+  EXPECT_TRUE(Regulariser({{"box"}}, 2).is_zero());
 }
 
 TEST(Regulariser, RefusesBadBlocksByTheirKeys) {
