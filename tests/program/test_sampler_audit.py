@@ -54,3 +54,14 @@ def test_padding_to_whole_batches_passes_and_hides_no_fault(ranks):
         return audit_sampler(stream, **RESHUFFLE, ranks=ranks)
     assert padded(int) and "filled up" in padded(int).notes[0]
     assert "period 2" in padded(lambda e: e % 2).cause
+
+
+def test_padding_is_not_blamed_for_draws_with_replacement():
+    def batches(replace):
+        random = np.random.default_rng(0)
+        for _ in range(30):
+            order = np.resize(random.choice(103, 103, replace=replace), 104)
+            yield from (order[rank::4][first:first + 8] for first in range(0, 26, 8)
+                        for rank in range(4))
+    assert audit_sampler(batches(False), 103, "reshuffle", 8, ranks=4)
+    assert "comes twice" in audit_sampler(batches(True), 103, "reshuffle", 8, ranks=4).cause

@@ -106,16 +106,18 @@ class EpochTests {
       if (std::string cause = fault.stuck_cursor(); !cause.empty()) return cause;
       if (std::string cause = t < length_ ? "" : fault.other_length(asked_length()); !cause.empty())
         return cause;
-      if (const auto at = first_repeat(); at && at->second <= t) {
+      const auto at = first_repeat();
+      if (at && at->second <= t) {
         std::string replay = RepeatedIndex(batches_, n_, length_, at->second).replayed_batches();
         if (!replay.empty()) return replay;
       }
       const std::string copies =
           t > 0 || (count(batches_) > 1 && batches_[0] == batches_[1] && b_ < n_) ? copies_in(0)
                                                                                   : "";
-      return !copies.empty() ? copies
-                             : fmt::format("batch {} has {} members, expected {}", t,
-                                           batches_[t].size(), expected);
+      if (!copies.empty()) return copies;
+      // The size may be that of padding, which cannot be recognised among other repeats.
+      if (at && at->second < t) return replacement();
+      return fmt::format("batch {} has {} members, expected {}", t, batches_[t].size(), expected);
     }
     return "";
   }
