@@ -130,9 +130,57 @@ def test_code_that_also_fails_to_project_does_not_differ_only_in_its_start():
     assert not audit and "differs only" not in audit.cause
 
 
+@pytest.mark.parametrize("size", [1e-3, 1, 1e3])
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_adam_in_a_box_of_any_size_passes_and_a_slip_in_it_does_not(size, dtype):
+    box = {"kind": "box", "lower": -size, "upper": size}
+    audit = audit_update(code.adam(dtype=dtype, projects=True), "adam", regulariser=box)
+    assert audit and audit.notes == []
+    assert not audit_update(code.adam("uncorrected", dtype=dtype, projects=True), "adam",
+                            regulariser=box)
+
+
+@pytest.mark.parametrize("options, part", [
+    ({"method": "sgda", "regulariser": {"kind": "ball", "radius": 1000}, "dtype": "float16"},
+     "projected"),
+    ({"method": "clipped-sgda", "parameters": {"lambda": 1e20}}, "clipped")])
+def test_a_pass_names_a_projection_or_a_clip_that_no_run_reached(options, part):
+    audit = audit_update(code.descent(), **options)
+    assert audit and audit.notes == ["these runs would pass even if the update is not " + part]
+
+
+def in_8_bits(x):
+    fraction, exponent = np.frexp(x)
+    return np.ldexp(np.round(256 * fraction) / 256, exponent)
+
+
+def test_code_in_bfloat16_may_stop_where_f_is_small():
+    def run(oracle, x, *settings):
+        if np.linalg.norm(oracle(x)) < 1e-6:
+            return in_8_bits(x)
+        return code.adam()(oracle, x, *settings)
+    assert "takes no step" in audit_update(run, "adam", dtype="bfloat16").notes[0]
+
+
+@pytest.mark.parametrize("dtype, rounded", [("bfloat16", in_8_bits), ("float16", np.float16)])
+def test_rounding_does_not_make_linear_code_nonlinear(dtype, rounded):
+    doubled = steps_of(lambda o, x, g, _: rounded(x - 2 * g * o(x, o.draw())))
+    assert audit_update(doubled, "sgda", dtype=dtype).cause.startswith("x1 is 0.53")
+    assert "not linear" in audit_update(code.adam(), "sgda", dtype=dtype).cause
+
+
+def test_a_value_that_only_the_second_player_lacks_is_named():
+    def run(oracle, x, gamma, _, steps):
+        for _ in range(steps):
+            x = x - gamma * np.r_[oracle(x, oracle.draw())[:64], np.zeros(64)]
+        return x
+    assert "nan" not in audit_update(run, "alternating-sgda", regulariser=True).cause
+
+
 def test_a_declared_batch_needs_no_note_and_must_have_its_size():
     assert audit_update(extragradient_with(mean_of(3)), "s-seg", batch=3).notes == []
-    assert not audit_update(extragradient_with(mean_of(2)), "s-seg", batch=3)
+    assert audit_update(extragradient_with(mean_of(2)), "s-seg", batch=3).cause == (
+        "each sample is the mean of 2 draws, expected 3")
     assert not audit_update(extragradient_with(mean_of(2)), "i-seg")
 
 

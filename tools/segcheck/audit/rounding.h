@@ -11,6 +11,9 @@
 
 namespace segcheck {
 
+/// Its range is short too, unlike that of bfloat16.
+inline constexpr int float16_bits = 11;
+
 inline bool step_calls(const Algorithm& method, std::string_view name) {
   return std::ranges::any_of(method.program().step.maps(),
                              [&](const Map* map) { return map->name == name; });

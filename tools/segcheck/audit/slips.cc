@@ -27,18 +27,25 @@ struct Rewrite {
 constexpr const char* early_epsilon =
     "epsilon is added before the bias of the second moment is corrected";
 constexpr const char* corrected = "A / (1 - B^C)";
-const std::vector<Rewrite>& rewrites() {
+
+const std::vector<Rewrite>& omissions() {
   constexpr const char* unprojected = "{} is not projected";
   constexpr const char* none_projected = "nothing is projected";
-  constexpr const char* inside = "epsilon is inside the root";
   static const std::vector<Rewrite> all{
       {"prox(A)", "A", unprojected, none_projected},
       {"prox_first(A)", "A", nullptr, "the first player is not projected"},
       {"prox_second(A)", "A", nullptr, "the second player is not projected"},
-      {"prox(A)", "first(A) + second(project(A))", nullptr, "the first player is not projected"},
-      {"prox(A)", "first(project(A)) + second(A)", nullptr, "the second player is not projected"},
       {"project(A)", "A", unprojected, none_projected},
       {"mirror(A, B)", "A - B", unprojected, none_projected},
+      {"clip(A, B)", "A", "{} is not clipped", "nothing is clipped"}};
+  return all;
+}
+
+const std::vector<Rewrite>& rewrites() {
+  constexpr const char* inside = "epsilon is inside the root";
+  static const std::vector<Rewrite> all{
+      {"prox(A)", "first(A) + second(project(A))", nullptr, "the first player is not projected"},
+      {"prox(A)", "first(project(A)) + second(A)", nullptr, "the second player is not projected"},
       {"mirror(A, B)", "project(A - B)", "{} takes a Euclidean step, and not a mirror step",
        "its steps are Euclidean, and not mirror steps"},
       {"prox(A)", "prox(A, gamma)", "the prox of {} has the step gamma",
@@ -71,7 +78,6 @@ const std::vector<Rewrite>& rewrites() {
       {corrected, "A / (1 - B)", nullptr, "the bias correction's counter never moves"},
       {"sqrt(A / (1 - B^C))", "sqrt(A) / (1 - B^C)", nullptr,
        "the second moment's bias correction is outside the root"},
-      {"clip(A, B)", "A", "{} is not clipped", "nothing is clipped"},
       {"clip(A, B)", "each(max(-B, min(B, A)))", nullptr,
        "it clips each coordinate, and not the norm"},
       {"clip(A, B)", "B * A / norm(A)", nullptr,
@@ -122,7 +128,9 @@ class SlipWriter {
         text_(method_.text()),
         values_(all_values(experiment).first),
         switches_(switches_of(experiment)) {
-    for (const SourceText& line : text_.step) lines_.push_back(parse_assignment(line));
+    for (const SourceText& line : text_.step) {
+      if (!line.text.starts_with("unused_ =")) lines_.push_back(parse_assignment(line));
+    }
     for (const SourceText& line : text_.start) {
       const Assignment own = parse_assignment(line);
       if (!own.row && std::ranges::count(method_.program().state, own.name) > 0)
@@ -131,6 +139,8 @@ class SlipWriter {
   }
 
   std::vector<Slip> all() && {
+    for (const Rewrite& rewrite : omissions()) add_rewrites(rewrite);
+    for (Slip& slip : slips_) slip.is_omission = true;
     for (const Rewrite& rewrite : rewrites()) add_rewrites(rewrite);
     add_conditions();
     add_moments();
@@ -376,7 +386,11 @@ class SlipWriter {
       others.insert(shares.begin(), shares.end());
       for (int power = -16; power <= 3; ++power)
         others.insert({std::pow(10, power), 2 * std::pow(10, power), 5 * std::pow(10, power)});
-      for (const double other : others) {
+      // A period of 4 and one of 0.8 are the same method, and nobody writes the second.
+      Vector likelier_first(others.begin(), others.end());
+      if (own == std::floor(own))
+        std::ranges::stable_partition(likelier_first, [](double x) { return x == std::floor(x); });
+      for (const double other : likelier_first) {
         if (other >= 0) add_values({{name, other}});
       }
       if (std::ranges::count(shares, own) > 0 && count(of_shares) < 2) of_shares.push_back(name);

@@ -13,6 +13,8 @@ struct Slip {
   Constants parameters{};
   /// The method's own authors offer it as another way to write the method.
   bool is_variant = false;
+  /// It leaves out a projection or a clip.
+  bool is_omission = false;
 };
 
 /// The likelier first. The experiment gives the method as it is run, and its parameters' values.

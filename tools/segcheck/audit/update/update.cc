@@ -4,6 +4,7 @@
 #include <segcheck/audit/rounding.h>
 #include <segcheck/audit/switches.h>
 #include <segcheck/audit/update/update_causes.h>
+#include <segcheck/audit/update/update_edges.h>
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/steps.h>
 #include <segcheck/support/error.h>
@@ -19,16 +20,12 @@ namespace {
 using Lengths = ProbingOracle::Lengths;
 
 constexpr double other_alpha_share = 0.625;
-constexpr int short_run = 3;
+constexpr int short_run = UpdateRuns::short_run;
 constexpr int brief_run = 12;
 /// A scheduler that was left on has shown itself by then.
 constexpr int usual_run = 300;
 /// With under 24 bits, a longer run's rounding would hide a whole step.
 constexpr int usual_run_in_few_bits = 24;
-/// The scales that are tried are the powers of 4 up to this one, and down to its inverse.
-constexpr int furthest_power = 18;
-/// Its range is too short for any other scale.
-constexpr int float16_bits = 11;
 /// About a third of the coordinates of x0 lie outside this box.
 constexpr double box_size = 0.125;
 
@@ -98,9 +95,10 @@ class UpdateAuditor {
     }
     const bool fails_a_run = runs_.first_failing(expected_) != nullptr;
     report_.passed = !fails_a_run && report_.cause.empty();
-    report_.is_linear =
-        report_.passed || options_.is_brief ? is_linear_method() : is_linear_code(runs_);
+    report_.is_linear = report_.passed || options_.is_brief ? is_linear_method()
+                                                            : is_linear_code(runs_, options_.bits);
     if (fails_a_run) explain_failure(runs_, expected_, report_);
+    if (report_.passed && !options_.is_brief) note_unseen_parts();
     if (report_.passed && options_.method.is_built_in())
       report_.identified = options_.method.name();
     if (!report_.identified && !options_.is_brief) identify();
@@ -158,7 +156,7 @@ class UpdateAuditor {
       runs_.require(other);
     }
     if (options_.asks_for_regulariser) add_regularised_runs();
-    for (const double scale : scales_of_method()) add_run_at(scale);
+    for (const UpdateTrace& each : runs_near_edges(runs_, expected_)) add_unless_it_stops(each);
     if (!is_linear_method()) {
       runs_.require(with(Lengths::with_spike, planned(2 * usual_run_in_few_bits)));
       runs_.require(with(Lengths::falling, planned(usual_run)));
@@ -168,9 +166,15 @@ class UpdateAuditor {
   }
 
   /// Code that stops where F is small has made no wrong step.
-  void add_run_at(double scale) {
-    const UpdateTrace own = runs_.made(planned(short_run, scale));
-    if (scale > 1 || own.result != own.oracle->start()) return runs_.keep(own);
+  void add_unless_it_stops(UpdateTrace like) {
+    like.steps = std::min(like.steps, report_.steps);
+    const UpdateTrace own = runs_.made(like);
+    const auto is_rounded = [&](double entry, double start) {
+      return std::abs(entry - start) <= std::ldexp(std::abs(start), -options_.bits);
+    };
+    if (own.oracle->setting().scale >= 1 ||
+        !std::ranges::equal(own.result, own.oracle->start(), is_rounded))
+      return runs_.keep(own);
     const std::string note = "it takes no step where F is small, so it was not audited there";
     if (std::ranges::count(report_.notes, note) == 0) report_.notes.push_back(note);
   }
@@ -192,32 +196,6 @@ class UpdateAuditor {
     }
   }
 
-  /// Those near which the method's own step stops being in proportion to F, or independent of its
-  /// size, as at a clip's level, at an epsilon or at the edge of a set. Single coordinates reach a
-  /// clip's level 16 times later.
-  std::set<double> scales_of_method() const {
-    std::set<double> scales;
-    if ((is_linear_method() && options_.regulariser.empty()) || options_.bits == float16_bits)
-      return scales;
-    Vector last_move;
-    for (int power = -furthest_power; power <= furthest_power; ++power) {
-      const UpdateTrace own = planned(short_run, std::pow(4, power));
-      const Vector move = plus_scaled(expected_.run_on(own, [](double odds) { return odds > 0.5; }),
-                                      -1, own.oracle->start());
-      constexpr double visible_change = 0.02;
-      const auto has_grown_by = [&](double factor) {
-        return norm(plus_scaled(move, -factor, last_move)) <= visible_change * norm(move);
-      };
-      if (!last_move.empty() && !has_grown_by(1) && !has_grown_by(4) && all_finite(move)) {
-        scales.insert({std::pow(4, power - 1), std::pow(4, power)});
-        if (!is_linear_method()) scales.insert(std::pow(4, power + 2));
-      }
-      last_move = move;
-    }
-    scales.erase(1);
-    return scales;
-  }
-
   /// A sample may be the full operator, or the mean of several draws.
   void read_samples() {
     if (runs_.first_failing(expected_) == nullptr) return;
@@ -226,9 +204,8 @@ class UpdateAuditor {
     for (const auto& query : first.oracle->queries()) {
       if (query.sample) samples.insert(*query.sample);
     }
-    const MethodProgram& program = options_.method.program();
-    const int draws = program.start.draws + first.steps * program.step.draws;
-    if (draws == 0 || (program.tables > 0 && options_.batch == 1)) return;
+    const int draws = expected_.draws_in(first);
+    if (draws == 0 || (options_.method.program().tables > 0 && options_.batch == 1)) return;
     UpdateReplay other = expected_;
     other.draws_in_a_sample = samples.empty()      ? 0
                               : options_.batch > 1 ? options_.batch
@@ -262,9 +239,20 @@ class UpdateAuditor {
     }
   }
 
+  /// A pass says nothing of a projection or a clip that made no difference in any run.
+  void note_unseen_parts() {
+    for (const Slip& slip : runs_.slips_of(expected_)) {
+      UpdateReplay other = expected_;
+      other.method = slip.method;
+      if (!slip.is_omission || runs_.first_failing(other) != nullptr) continue;
+      report_.notes.push_back("these runs would pass even if " + slip.description);
+      return;
+    }
+  }
+
   /// A guard that ordinary runs never meet is no fault, but the user should know of it.
   void try_far_scales() {
-    if (options_.bits == float16_bits) return;
+    if (options_.bits == float16_bits) return;  // they are beyond its range
     for (const int side : {1, -1}) {
       // A method that adapts its step would not notice a clip that shortens all values alike.
       const Lengths lengths = side > 0 && !is_linear_method() ? Lengths::falling : Lengths::equal;

@@ -128,6 +128,15 @@ std::optional<std::string> slip_in(UpdateRuns& runs, const UpdateReplay& expecte
   return std::nullopt;
 }
 
+std::optional<std::string> other_batch(UpdateRuns& runs, UpdateReplay replay) {
+  const UpdateTrace& first = runs.required()[0];
+  const int asked = static_cast<int>(replay.parameters.at("b"));
+  const int seen = count(first.oracle->draws()) / std::max(1, replay.draws_in(first));
+  replay.draws_in_a_sample = seen;
+  if (seen < 2 || seen == asked || !runs.fit(replay)) return std::nullopt;
+  return fmt::format("each sample is the mean of {} draws, expected {}", seen, asked);
+}
+
 /// The factor is read off the first point that differs. `whole` is the run that it was cut from.
 std::optional<std::string> changed_step(const Failure& failure, const UpdateTrace& whole,
                                         UpdateReplay replay) {
@@ -180,14 +189,15 @@ std::optional<std::string> short_type(UpdateRuns& runs, UpdateReplay replay) {
 
 }  // namespace
 
-bool is_linear_code(UpdateRuns& runs) {
+bool is_linear_code(UpdateRuns& runs, int bits) {
   constexpr int steps = 2;
   const UpdateTrace usual = runs.made(runs.planned(steps));
   const auto is_like_usual = [&](double scale) {
     const UpdateTrace other = runs.made(runs.planned(steps, scale));
     return usual.oracle->is_same_point(scaled(1 / scale, other.result), usual.result);
   };
-  if (is_like_usual(0x1.8p-10)) return true;
+  // A power of 2 leaves the rounding of a short type as it was.
+  if (is_like_usual(bits == float16_bits ? 0.25 : bits < 24 ? 0x1p-10 : 0x1.8p-10)) return true;
   constexpr int repeats = 60;  // so that a coin of its own would show
   for (int i = 0; i < repeats; ++i) {
     if (!is_like_usual(1)) return true;
@@ -205,6 +215,10 @@ void explain_failure(UpdateRuns& runs, const UpdateReplay& expected, UpdateRepor
   if (const auto type = short_type(runs, expected)) {
     report.cause =
         fmt::format("its numbers are rounded to {0}; pass dtype=\"{0}\" if that is meant", *type);
+    return;
+  }
+  if (const auto batch = other_batch(runs, expected)) {
+    report.cause = *batch;
     return;
   }
   std::optional<std::string> named = slip_in(runs, expected);

@@ -10,6 +10,6 @@ namespace segcheck {
 void explain_failure(UpdateRuns& runs, const UpdateReplay& expected, UpdateReport& report);
 
 /// Whether its steps grow in proportion to x0 and the oracle's values.
-bool is_linear_code(UpdateRuns& runs);
+bool is_linear_code(UpdateRuns& runs, int bits);
 
 }  // namespace segcheck

@@ -151,7 +151,9 @@ class Follower {
                   return answer({point, component, {}});
                 }},
                state_);
-    const auto is_known = [](const Matrix& slot) { return !std::isnan(slot(0, 0)); };
+    const auto is_known = [](const Matrix& slot) {
+      return std::ranges::none_of(slot.entries(), [](double entry) { return std::isnan(entry); });
+    };
     if (std::ranges::all_of(state_.slots, is_known)) so_far_.wanted.reset();
     earlier_draws_ += count(bound_);
   }
@@ -313,6 +315,10 @@ std::optional<FirstDifference> follow(const ReplayedMethod& method, const Follow
 }
 
 }  // namespace
+
+int UpdateReplay::draws_in(const UpdateTrace& trace) const {
+  return method.program().start.draws + trace.steps * method.program().step.draws;
+}
 
 Experiment UpdateReplay::experiment_for(const UpdateTrace& trace) const {
   const StepParameters first{trace.gamma, alpha.value_or(trace.alpha)};

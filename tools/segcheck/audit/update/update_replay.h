@@ -39,6 +39,8 @@ struct UpdateReplay {
   std::optional<StepChange> change{};
   int bits = 24;
 
+  /// How often the method itself draws in a run of that length.
+  int draws_in(const UpdateTrace& trace) const;
   Experiment experiment_for(const UpdateTrace& trace) const;
   /// Empty if some fall of the coins gives the trace, or else where the best of them parts from it.
   /// With `only_likeliest`, each coin falls on its likelier side.

@@ -17,6 +17,7 @@ class UpdateRuns {
   /// Short binary fractions, so that code in float32 has them exactly.
   static constexpr double first_gamma = 0.375;
   static constexpr double second_gamma = 0.0859375;
+  static constexpr int short_run = 3;
 
   /// A run that is still to be made.
   UpdateTrace planned(int steps, double scale = 1, std::shared_ptr<const Game> game = {}) const;
