@@ -388,8 +388,9 @@ class SlipWriter {
         others.insert({std::pow(10, power), 2 * std::pow(10, power), 5 * std::pow(10, power)});
       // A period of 4 and one of 0.8 are the same method, and nobody writes the second.
       Vector likelier_first(others.begin(), others.end());
-      if (own == std::floor(own))
-        std::ranges::stable_partition(likelier_first, [](double x) { return x == std::floor(x); });
+      const auto is_whole = [](double x) { return x == std::floor(x); };
+      if (is_whole(own))
+        std::stable_partition(likelier_first.begin(), likelier_first.end(), is_whole);
       for (const double other : likelier_first) {
         if (other >= 0) add_values({{name, other}});
       }

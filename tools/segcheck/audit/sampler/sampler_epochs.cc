@@ -111,9 +111,9 @@ class EpochTests {
         std::string replay = RepeatedIndex(batches_, n_, length_, at->second).replayed_batches();
         if (!replay.empty()) return replay;
       }
-      const std::string copies =
-          t > 0 || (count(batches_) > 1 && batches_[0] == batches_[1] && b_ < n_) ? copies_in(0)
-                                                                                  : "";
+      std::string copies = t > 0 || (count(batches_) > 1 && batches_[0] == batches_[1] && b_ < n_)
+                               ? copies_in(0)
+                               : "";
       if (!copies.empty()) return copies;
       // The size may be that of padding, which cannot be recognised among other repeats.
       if (at && at->second < t) return replacement();
