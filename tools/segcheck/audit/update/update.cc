@@ -5,6 +5,7 @@
 #include <segcheck/audit/switches.h>
 #include <segcheck/audit/update/update_causes.h>
 #include <segcheck/audit/update/update_edges.h>
+#include <segcheck/method/parameters.h>
 #include <segcheck/numerics/linear_algebra.h>
 #include <segcheck/steps.h>
 #include <segcheck/support/error.h>
