@@ -112,7 +112,9 @@ def configure_consumer(prefix, lines, *definitions):
 def test_the_installed_headers_need_no_other(prefix):
     folder = prefix / "include"
     installed = {str(path.relative_to(folder)) for path in folder.rglob("*.h")}
-    assert "segcheck/method/program.h" not in installed
+    internal = {str(path.relative_to(ROOT / "src"))
+                for path in ROOT.glob("src/segcheck/method/compile/*.h")}
+    assert internal and not internal & installed
     Path("all.cc").write_text("".join(f"#include <{name}>\n" for name in sorted(installed)))
     call("c++", "-std=c++20", "-fsyntax-only", f"-I{prefix}/include", "all.cc")
 
