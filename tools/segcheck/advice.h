@@ -72,9 +72,14 @@ struct Advice {
   std::optional<SimulatedError> simulated{};
   /// `best` is that of the averaged iterate, and not of the last.
   bool is_averaged = false;
-  /// Where `step` has no true rate: the middle of the stable interval, and the true floor there.
-  std::optional<double> middle_step{};
+  /// Where `step` has no true rate: the true floor at middle_step().
   std::optional<double> middle_floor{};
+
+  /// Of the stable interval.
+  std::optional<double> middle_step() const {
+    if (!stable_from || !stable_step) return std::nullopt;
+    return (*stable_from + *stable_step) / 2;
+  }
 };
 
 struct AdviceOptions {

@@ -4,14 +4,13 @@ namespace segcheck {
 namespace {
 
 std::optional<Recommendation> safe_step(const Advice& advice, int row) {
-  const auto at_its_step = [&](const char* basis) {
-    return Recommendation{row, {*advice.step}, basis, advice.true_floor};
-  };
-  if (advice.admissible_step) return at_its_step("theorem");
-  if (advice.certified_rate) return at_its_step("certified");
-  if (advice.true_rate) return at_its_step("exact");
-  if (!advice.middle_step) return std::nullopt;
-  return Recommendation{row, {*advice.middle_step}, "exact", advice.middle_floor};
+  if (advice.admissible_step)
+    return Recommendation{row, {*advice.admissible_step}, "theorem", advice.true_floor};
+  if (advice.certified_rate)
+    return Recommendation{row, {*advice.step}, "certified", advice.true_floor};
+  if (advice.true_rate) return Recommendation{row, {*advice.step}, "exact", advice.true_floor};
+  if (!advice.middle_step()) return std::nullopt;
+  return Recommendation{row, {*advice.middle_step()}, "exact", advice.middle_floor};
 }
 
 }  // namespace

@@ -34,7 +34,7 @@ class Truth {
     if (target) attempt("best", advice_.best, [&] { return best_effort(*target); });
     const bool is_conclusive = !has_failed_;
     if (advice_.step) add_at_step(target);
-    if (!advice_.true_rate && !advice_.admissible_step) add_middle_step();
+    if (!advice_.true_rate && !advice_.admissible_step) add_middle_floor();
     return is_conclusive;
   }
 
@@ -62,10 +62,9 @@ class Truth {
     at_step("mean_rate", advice_.mean_rate, &SteadyState::mean_rate);
   }
 
-  void add_middle_step() {
-    if (!advice_.stable_from || !advice_.stable_step) return;
-    const double gamma = (*advice_.stable_from + *advice_.stable_step) / 2;
-    advice_.middle_step = gamma;
+  void add_middle_floor() {
+    if (!advice_.middle_step()) return;
+    const double gamma = *advice_.middle_step();
     try {
       advice_.middle_floor = steady_.stationary_error({gamma, setup_.alpha() * gamma});
     } catch (const NotConverged&) {
